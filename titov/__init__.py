@@ -1,0 +1,49 @@
+"""Travelling-salesman tours, one at a time or in batches. Only the names in `__all__` are public."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from titov.errors import InputError, NoTourError, ServiceError, TitovError
+
+if TYPE_CHECKING:
+    from titov.client import Client
+    from titov.formats.reading import read
+    from titov.result import Result
+    from titov.solver.api import solve
+    from titov.solver.instance import Instance
+    from titov.solver.solution import Solution
+
+__version__ = "1.0.0"
+__all__ = [
+    "Client",
+    "InputError",
+    "Instance",
+    "NoTourError",
+    "Result",
+    "ServiceError",
+    "Solution",
+    "TitovError",
+    "read",
+    "solve",
+]
+
+# Loaded on first use, so that no caller pays for NumPy, numba, SQLAlchemy or Celery without needing it.
+_HOMES = {
+    "Client": "titov.client",
+    "Instance": "titov.solver.instance",
+    "Result": "titov.result",
+    "Solution": "titov.solver.solution",
+    "read": "titov.formats.reading",
+    "solve": "titov.solver.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'titov' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(_HOMES[name]), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

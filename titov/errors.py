@@ -1,0 +1,35 @@
+"""Every refusal. A message names the cause and, where there is one, the way out."""
+
+
+class TitovError(Exception):
+    """The root of all of Titov's errors. The command line prints the message and exits with `exit_code`."""
+
+    exit_code = 1
+
+
+class InputError(TitovError):
+    """A file, matrix or stop cannot be used as it is."""
+
+
+class UsageError(TitovError):
+    """An option, setting or name is wrong."""
+
+    exit_code = 2
+
+
+class ServiceError(TitovError):
+    """The database, the broker or the routing server cannot be reached or used."""
+
+    exit_code = 3
+
+
+class NoTourError(TitovError):
+    """No tour avoids the forbidden arcs (`proved`), or none was found."""
+
+    def __init__(self, message: str, proved: bool = False) -> None:
+        super().__init__(message)
+        self.proved = proved
+
+
+class CancelledError(TitovError):
+    """The solve was told to stop."""

@@ -1,0 +1,59 @@
+"""What became of one instance: the row that `solve` and `report` print."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from titov.solver.instance import Instance
+    from titov.solver.options import Options
+    from titov.solver.solution import Solution
+
+Status = Literal["queued", "running", "done", "failed", "cancelled"]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Result:
+    """Its fields are the JSON fields. Those that describe a tour are None unless `status` is "done"."""
+
+    job: int | None = None
+    name: str
+    status: Status
+    error: str | None = None
+    method: str
+    seed: int
+    stops: int | None = None
+    closed: bool | None = None
+    order: list[int] | None = None
+    tour: list[str] | None = None
+    length: float | None = None
+    unit: str | None = None
+    given_length: float | None = None
+    titov_length: float | None = None
+    lower_bound: float | None = None
+    optimal: bool = False
+    seconds: float | None = None
+    reused: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+def solved(instance: Instance, options: Options, solution: Solution) -> Result:
+    return Result(
+        name=instance.name,
+        status="done",
+        method=options.method,
+        seed=options.seed,
+        stops=instance.stops,
+        closed=instance.closed,
+        order=solution.order,
+        tour=[instance.labels[stop] for stop in solution.order],
+        length=solution.length,
+        unit=instance.unit,
+        given_length=solution.given_length,
+        titov_length=solution.titov_length,
+        lower_bound=solution.lower_bound,
+        optimal=solution.optimal,
+        seconds=solution.seconds,
+        notes=list(instance.notes),
+    )

@@ -1,0 +1,61 @@
+"""Settings from `TITOV_*` environment variables, read when asked for. An empty variable counts as unset."""
+
+import math
+import os
+from pathlib import Path
+
+from titov.errors import InputError, UsageError
+
+
+def home() -> Path:
+    """The data folder."""
+    if folder := os.environ.get("TITOV_HOME"):
+        return Path(folder).expanduser().absolute()
+    import platformdirs
+
+    return platformdirs.user_data_path("titov", appauthor=False)
+
+
+def database_url() -> str | None:
+    return os.environ.get("TITOV_DATABASE_URL") or None
+
+
+def broker_url() -> str | None:
+    return os.environ.get("TITOV_BROKER_URL") or None
+
+
+def osrm_url() -> str | None:
+    return os.environ.get("TITOV_OSRM_URL") or None
+
+
+def lease_seconds() -> float:
+    return _positive("TITOV_LEASE_SECONDS", 30)
+
+
+def max_stops() -> int:
+    return int(_positive("TITOV_MAX_STOPS", 20_000))
+
+
+def max_file_bytes() -> int:
+    """The limit on a file's size, before and after decompression."""
+    return int(_positive("TITOV_MAX_FILE_MB", 4096) * 2**20)
+
+
+def check_stops(stops: int) -> None:
+    """Refuse an instance past the limit. Call it before allocating anything of that size."""
+    if stops > (limit := max_stops()):
+        raise InputError(
+            f"{stops:,} stops are more than the limit of {limit:,}; "
+            "raise TITOV_MAX_STOPS if the machine has the memory"
+        )
+
+
+def _positive(name: str, default: float) -> float:
+    text = os.environ.get(name)
+    try:
+        value = float(text or default)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise UsageError(f"{name} must be a positive number, not {text!r}")
+    return value
