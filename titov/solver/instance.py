@@ -169,7 +169,7 @@ def _as_matrix(values: Any) -> Array:
     if matrix.dtype.kind == "i" or (matrix.dtype.kind == "u" and matrix.max() < 2**63):
         return np.ascontiguousarray(matrix, dtype=np.int64)
     matrix = np.ascontiguousarray(matrix, dtype=np.float64)
-    if -LARGEST_COST < matrix.min() and matrix.max() < LARGEST_COST:
+    if matrix.min() > -LARGEST_COST and matrix.max() < LARGEST_COST:
         return matrix
     # NaN, infinity, and the largest floats that stand in for it, all forbid an arc.
     matrix = np.where(matrix < LARGEST_COST, matrix, np.inf)
