@@ -1,0 +1,41 @@
+"""The two reasons to stop early: a time limit, and being cancelled."""
+
+import math
+import time
+from collections.abc import Callable
+
+from titov.errors import CancelledError
+
+# The simple steps that a kernel makes before it returns to Python: some tens of milliseconds.
+SLICE = 20_000_000
+
+
+class Clock:
+    def __init__(self, seconds: float = math.inf, cancelled: Callable[[], bool] | None = None) -> None:
+        self._started = time.perf_counter()
+        self._seconds = seconds
+        self._cancelled = cancelled
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return self._seconds - self.elapsed
+
+    def check(self) -> None:
+        """Raise if the solve was cancelled."""
+        if self._cancelled and self._cancelled():
+            raise CancelledError("the solve was cancelled")
+
+    def expired(self) -> bool:
+        """Raise if the solve was cancelled, and tell whether its time is up."""
+        self.check()
+        return self.remaining <= 0
+
+
+def slices(count: int, steps_each: int) -> list[tuple[int, int]]:
+    """`range(count)` cut into (first, last) pieces of about a slice of work."""
+    size = max(1, SLICE // steps_each)
+    return [(first, min(first + size, count)) for first in range(0, count, size)]

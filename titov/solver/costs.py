@@ -1,0 +1,193 @@
+"""An instance as the kernels see it: a closed tour on a matrix of integers.
+
+An open route gains a virtual stop, the last, which costs nothing to reach or leave. Fixed arcs tie it to
+the route's end and start.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from titov.solver.chains import Arc, fixed_arcs
+from titov.solver.clock import Clock, slices
+from titov.solver.instance import Instance
+from titov.solver.metrics import Array
+
+# No tour may be longer than this, which leaves the kernels room to add potentials.
+LONGEST = 2**57
+# Rounded costs keep about 12 digits, well clear of the noise in a float's last digits.
+FINEST = 2**41
+
+
+@dataclass(frozen=True)
+class Costs:
+    matrix: Array
+    """Read-only int64. The diagonal means nothing."""
+    symmetric: bool
+    fixed_arcs: list[Arc]
+    """Chains, each in one direction. On a symmetric matrix a tour may run any of them the other way."""
+    decimals: int
+    """An entry is the user's cost times 10**decimals."""
+    exact: bool
+    """False if entries were rounded to the nearest integer."""
+    largest: int
+    """No allowed arc's entry is further than this from 0."""
+    forbidden: int | None
+    """The entry of forbidden arcs, if there are any: M, more than any tour."""
+    ceiling: int | None = None
+    """The entry that huge stand-ins for "no link" were lowered to, if any were."""
+
+    @property
+    def size(self) -> int:
+        return len(self.matrix)
+
+    def unscaled(self, values: Array) -> list[float]:
+        """Entries, or sums of them, in the user's units."""
+        if self.decimals == 0 and self.exact:
+            return list(values.tolist())
+        return list((values / 10.0**self.decimals).tolist())
+
+    def bound(self, value: int) -> Fraction:
+        """A lower bound on the matrix as one on the user's costs, allowing for the rounding."""
+        return (value - Fraction(0 if self.exact else self.size, 2)) / Fraction(10) ** self.decimals
+
+
+def prohibitive(size: int, largest: int) -> int:
+    """A cost that outweighs any choice of allowed arcs, and any penalty made of them."""
+    return 2 * (size + 8) * largest + 1
+
+
+def scalings(instance: Instance, clock: Clock) -> Iterator[Costs]:
+    """The instance's costs as integers: exactly where they allow it, else finely rounded.
+
+    Where huge stand-ins would leave no digits for the other costs, they are lowered to a ceiling, and a
+    coarser scaling without one follows, for the rare tour that cannot avoid them.
+    """
+    table = _table(instance, clock)
+    size = len(table)
+    symmetric = instance.symmetric
+    arcs = fixed_arcs(instance, symmetric)
+    largest, gaps = _extent(table, clock)
+    # Forbidden and fixed arcs are marked by prohibitive entries, which a tour's length must hold too.
+    room = LONGEST // size // (prohibitive(size, 1) if gaps or arcs else 1)
+
+    def costs(decimals: int, exact: bool, largest: int, ceiling: int | None = None) -> Costs:
+        forbidden = prohibitive(size, largest) if gaps else None
+        # A table of our own is overwritten, unless a coarser scaling may need it.
+        reuse = table is not instance.matrix and ceiling is None
+        matrix = _scaled(table, decimals, ceiling, forbidden, reuse, clock)
+        return Costs(matrix, symmetric, arcs, decimals, exact, largest, forbidden, ceiling)
+
+    if (decimals := _exact_decimals(table, largest, room, clock)) is not None:
+        yield costs(decimals, True, max(1, round(largest * 10**decimals)))
+        return
+    if ordinary := _largest_ordinary(table, clock):
+        decimals = _finest_decimals(ordinary, min(room // prohibitive(size, 1), FINEST))
+        ceiling = prohibitive(size, math.ceil(ordinary * 10.0**decimals))
+        yield costs(decimals, False, ceiling, ceiling)
+    decimals = _finest_decimals(largest, min(room, FINEST))
+    yield costs(decimals, False, math.ceil(largest * 10.0**decimals) + 1)
+
+
+def _blocks(table: Array, clock: Clock) -> Iterator[Array]:
+    """The entries off the diagonal, a few megabytes at a time."""
+    size = len(table)
+    entries = table.reshape(-1)[1:].reshape(size - 1, size + 1)[:, :-1]
+    for first, last in slices(size - 1, 100 * size):
+        yield entries[first:last]
+        clock.check()
+
+
+def _table(instance: Instance, clock: Clock) -> Array:
+    """The user's costs between all stops, the virtual one too."""
+    if instance.matrix is not None and instance.closed:
+        return instance.matrix
+    stops = np.arange(instance.stops)
+    size = instance.stops + (not instance.closed)
+    table = None
+    for first, last in slices(instance.stops, 300 * size):
+        block = instance.costs(stops[first:last, None], stops[None, :])
+        table = np.zeros((size, size), block.dtype) if table is None else table
+        table[first:last, : instance.stops] = block
+        clock.check()
+    assert table is not None
+    return table
+
+
+def _extent(table: Array, clock: Clock) -> tuple[float, bool]:
+    """The largest magnitude of an allowed arc, and whether any arc is forbidden."""
+    largest, gaps = 0, False
+    for block in _blocks(table, clock):
+        low, high = block.min().item(), block.max().item()
+        if high == math.inf:
+            gaps, low, high = True, min(low, 0), block.max(where=block < math.inf, initial=0).item()
+        largest = max(largest, -low, high)
+    return largest, gaps
+
+
+def _exact_decimals(table: Array, largest: float, room: int, clock: Clock) -> int | None:
+    """The fewest decimal places that hold every cost exactly, if the integers then fit."""
+    if table.dtype == np.int64 or largest > room:
+        return 0 if largest <= room else None
+    most = _finest_decimals(largest, min(room, 2**49)) if largest else 0
+    decimals = 0
+    for block in _blocks(table, clock):
+        if not _fits(block[0], most):
+            return None
+        while not (_fits(block[0], decimals) and _fits(block, decimals)):
+            decimals += 1
+            if decimals > most:
+                return None
+    return decimals
+
+
+def _fits(costs: Array, decimals: int) -> bool:
+    return bool((np.rint(costs * 10.0**decimals) / 10.0**decimals == costs).all())
+
+
+def _finest_decimals(largest: float, room: int) -> int:
+    return min(math.floor(math.log10(room - 2) - math.log10(largest)), 300)
+
+
+def _largest_ordinary(table: Array, clock: Clock) -> float | None:
+    """The cost below the lowest wide gap in the costs' magnitudes, if there is one above most small costs."""
+    counts = np.zeros(2048, np.int64)
+    lowest = 0.0
+    for block in _blocks(table, clock):
+        # A float's bits 52 to 62 are its binary exponent.
+        exponents = np.abs(block, dtype=np.float64).view(np.int64) >> 52
+        counts += np.bincount(exponents.ravel(), minlength=2048)
+        lowest = min(lowest, block.min())
+    counts[0] = counts[-1] = 0  # zeros and forbidden arcs
+    used = np.flatnonzero(counts).tolist()
+    wide = prohibitive(len(table), 1).bit_length() + 3
+    for below, above in zip(used, used[1:], strict=False):
+        ordinary = 2.0 ** (below - 1022)
+        # A few tiny costs, as between two stops at one address, do not make all the others huge.
+        if above - below > wide and -lowest <= ordinary and counts[:above].sum() >= len(table) - 1:
+            return float(ordinary)
+    return None
+
+
+def _scaled(
+    table: Array, decimals: int, ceiling: int | None, forbidden: int | None, reuse: bool, clock: Clock
+) -> Array:
+    if table.dtype == np.int64 and decimals == 0 and ceiling is None:
+        matrix = table.view()
+    else:
+        matrix = table.view(np.int64) if reuse else np.zeros(table.shape, np.int64)
+        for costs, entries in zip(_blocks(table, clock), _blocks(matrix, clock), strict=True):
+            gaps = costs == math.inf if forbidden else None
+            scaled = np.rint(
+                (costs if ceiling is None else np.minimum(costs, ceiling / 10.0**decimals)) * 10.0**decimals
+            )
+            if gaps is None:
+                entries[:] = scaled
+            else:
+                entries[:] = np.where(gaps, 0, scaled)
+                entries[gaps] = forbidden
+    matrix.flags.writeable = False
+    return matrix
