@@ -1,0 +1,199 @@
+"""How commands print: data to stdout or a file, as a table, JSON or CSV; notes and progress to stderr."""
+
+import csv
+import json
+import os
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from io import TextIOWrapper
+from pathlib import Path
+from typing import Annotated, Any, Literal, TextIO
+
+import typer
+
+from titov.formats.text import printable, spreadsheet_cell
+from titov.reports import results as result_views
+from titov.reports import table
+from titov.reports.files import replacing
+from titov.reports.summary import Summary
+from titov.reports.table import Row
+from titov.result import Result
+
+Format = Literal["table", "json", "csv"]
+FORMAT_HELP = "How to print. By default a table, or what the name after -o ends in."
+FormatOption = Annotated[Format | None, typer.Option("--format", help=FORMAT_HELP, show_default=False)]
+OutputOption = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write to this file.", dir_okay=False)
+]
+
+
+def chosen(format: str | None, output: Path | None, others: Sequence[str] = ()) -> str:
+    """The format asked for, else the one that the file's name implies, else a table."""
+    suffix = output.suffix[1:].lower() if output else ""
+    return format or (suffix if suffix in ("json", "csv", *others) else "table")
+
+
+def emit(
+    data: Row | Iterable[Row],
+    format: str | None = None,
+    output: Path | None = None,
+    *,
+    columns: Sequence[str] = (),
+    view: Callable[[Row], Row] = dict,
+    spare: Sequence[str] = (),
+) -> None:
+    """Print one object, or stream rows that all have the same keys.
+
+    `columns` heads a CSV that has no rows. `view` turns a row into what a table shows of it, and a narrow
+    terminal drops the `spare` columns of that view.
+    """
+    format = chosen(format, output)
+    if format == "table":
+        if isinstance(data, Mapping):
+            emit_lines(table.fields(view(data), width(output)), output)
+        else:
+            emit_lines(table.lines(map(view, data), width(output), spare), output)
+    elif format == "json":
+        emit_lines([_json(data)] if isinstance(data, Mapping) else _json_array(data), output)
+    else:
+        with opened(output, utf8=True) as stream:
+            _write_csv([data] if isinstance(data, Mapping) else data, columns, stream)
+
+
+def emit_results(
+    results: Iterable[Result],
+    format: str | None = None,
+    output: Path | None = None,
+    *,
+    trace_of: Callable[[Result], Sequence[Row]] | None = None,
+    optimum_of: Callable[[Result], float | None] | None = None,
+) -> Summary:
+    """Print results as `solve` and `report` do, and return their totals."""
+    summary = Summary()
+    traces: list[tuple[str, Sequence[Row]]] = []
+
+    def tallied() -> Iterator[tuple[Result, float | None]]:
+        for result in results:
+            optimum = optimum_of(result) if optimum_of else None
+            summary.add(result, optimum)
+            if trace_of and chosen(format, output) == "table":
+                traces.append((result.name, trace_of(result)))
+            yield result, optimum
+
+    def lines() -> Iterator[str]:
+        yield from result_views.lines(tallied(), summary, width(output))
+        for name, trace in traces:
+            if trace:
+                yield from ("", f"Titov's stages for {printable(name)} (stops are positions, from 0)")
+                yield from table.lines(result_views.stage_rows(trace), width(output))
+
+    def records() -> Iterator[Row]:
+        for result, optimum in tallied():
+            record = result_views.record(result)
+            record |= result_views.against(result, optimum) if optimum_of else {}
+            yield record | ({"trace": trace_of(result)} if trace_of else {})
+
+    if chosen(format, output) == "table":
+        emit_lines(lines(), output)
+    else:
+        columns = result_views.FIELDS + (result_views.OPTIMUM_FIELDS if optimum_of else [])
+        emit(records(), format, output, columns=columns)
+    return summary
+
+
+def emit_lines(lines: Iterable[str], output: Path | None = None) -> None:
+    """Print lines as they are: users' text in them must already be `printable`."""
+    with opened(output) as stream:
+        for line in lines:
+            stream.write(line + "\n")
+
+
+def note(text: str) -> None:
+    """Tell the user something that is not data."""
+    print(printable(text), file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress(description: str, total: int | None = None) -> Iterator[Callable[..., None]]:
+    """A bar on a terminal's stderr. Yields `update(advance=, completed=, total=, description=)`."""
+    if not sys.stderr.isatty():
+        yield lambda **_: None
+        return
+    from rich import progress as bars
+    from rich.console import Console
+
+    with bars.Progress(
+        bars.TextColumn("{task.description}", markup=False),
+        bars.BarColumn(),
+        bars.MofNCompleteColumn(),
+        bars.TimeElapsedColumn(),
+        bars.TimeRemainingColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    ) as bar:
+        task = bar.add_task(printable(description), total=total)
+        yield lambda **changes: bar.update(task, **changes)
+
+
+def width(output: Path | None = None) -> int | None:
+    """The terminal's columns. A file has no limit, nor has a pipe unless COLUMNS sets one."""
+    if output is None and (sys.stdout.isatty() or "COLUMNS" in os.environ):
+        return shutil.get_terminal_size().columns
+    return None
+
+
+@contextmanager
+def opened(output: Path | None, utf8: bool = False) -> Iterator[TextIO]:
+    """Stdout, or a file that appears only once it is whole. A reader that has left ends the command."""
+    if output is not None and str(output) != "-":
+        with replacing(output) as file, TextIOWrapper(file, "utf-8", "backslashreplace", newline="") as text:
+            yield text
+        return
+    if isinstance(sys.stdout, TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8" if utf8 else None, errors="replace")
+    try:
+        yield sys.stdout
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # Python flushes stdout again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise typer.Exit from None
+
+
+def _json(value: Any, ascii_only: bool = True) -> str:
+    return json.dumps(value, ensure_ascii=ascii_only, default=datetime.isoformat)
+
+
+def _json_array(rows: Iterable[Row]) -> Iterator[str]:
+    """A row on each line. Nothing is printed until the first has arrived, or failed to."""
+    held = None
+    for row in rows:
+        yield "[" if held is None else held + ","
+        held = _json(row)
+    yield "[]" if held is None else held + "\n]"
+
+
+def _write_csv(rows: Iterable[Row], columns: Sequence[str], stream: TextIO) -> None:
+    writer, heading = csv.writer(stream, lineterminator="\n"), None
+    for row in rows:
+        if heading is None:
+            writer.writerow(map(_csv_cell, heading := list(row)))
+        writer.writerow(_csv_cell(row.get(key)) for key in heading)
+    if heading is None and columns:
+        writer.writerow(columns)
+
+
+def _csv_cell(value: Any) -> Any:
+    """Lists and truth values are written as in JSON, so that no label can be taken for two."""
+    match value:
+        case str():
+            return spreadsheet_cell(printable(value))
+        case datetime():
+            return value.isoformat()
+        case bool() | list() | tuple() | dict():
+            return printable(_json(value, ascii_only=False))
+    return value

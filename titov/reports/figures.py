@@ -1,0 +1,68 @@
+"""The figures that reports derive from a result, and how figures are written."""
+
+import math
+from datetime import UTC, datetime
+
+from titov.result import Result
+
+
+class Figure(str):
+    """Text that a table aligns as it would a number."""
+
+    __slots__ = ()
+
+
+def percent_above(value: float | None, base: float | None) -> float | None:
+    """None where a percentage would mean nothing: a value is missing, or the base is not positive."""
+    if value is None or base is None:
+        return None
+    if value == base:
+        return 0.0
+    return 100 * (value - base) / base if base > 0 else None
+
+
+def max_gap(result: Result) -> float | None:
+    """How far at most the tour is above the optimum, in percent."""
+    return percent_above(result.length, result.lower_bound)
+
+
+def saving(length: float | None, given_length: float | None) -> float | None:
+    """How much shorter a tour is than the order given, in percent."""
+    above = percent_above(length, given_length)
+    return above and -above
+
+
+def number(value: float) -> str:
+    """Whole numbers in full; others to three decimals, or to four digits if they are small."""
+    if isinstance(value, int):
+        return str(value)
+    if 1 <= abs(value) < 1e15:
+        return f"{value:.3f}".rstrip("0").rstrip(".")
+    return f"{value:.4g}"
+
+
+def amount(value: float | None, unit: str | None) -> str:
+    return "" if value is None else f"{number(value)} {unit or ''}".rstrip()
+
+
+def percent(value: float | None, decimals: int = 1) -> Figure:
+    return Figure("" if value is None else f"{value:.{decimals}f}%")
+
+
+def at_most(gap: float | None) -> Figure:
+    """Rounded up, so that the claim stays true."""
+    return percent(gap and math.ceil(round(min(gap, 1e300) * 100, 9)) / 100, 2)
+
+
+def verdict(result: Result) -> Figure:
+    """What the bound proves."""
+    gap = max_gap(result)
+    return Figure("optimal" if result.optimal else "" if gap is None else f"≤{at_most(gap)}")
+
+
+def moment(time: datetime) -> str:
+    return f"{time.astimezone(UTC):%Y-%m-%d %H:%M:%S}Z"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("ch") else "s")
