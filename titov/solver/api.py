@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from titov.errors import NoTourError
@@ -107,9 +106,7 @@ def _solve_scaled(instance: Instance, costs: Costs, options: Options, clock: Clo
 
 def _lower_bound(costs: Costs, bound: int, length: float) -> float:
     """The bound in the user's units. It equals the length if, and only if, it proves the tour optimal."""
-    if costs.exact and costs.decimals == 0:
-        return type(length)(bound)
-    value: Fraction = costs.bound(bound)
+    value = costs.bound(bound)
     if isinstance(length, int):
         return min(math.ceil(value), length)
     slack = 4 * math.ulp(length) if costs.exact else TOLERANCE * abs(length)

@@ -13,8 +13,11 @@ def fixed_arcs(instance: Instance, symmetric: bool) -> list[Arc]:
     """The fixed arcs as chains, each in one direction. Raises if no tour can hold them all."""
     virtual = instance.stops
     arcs = list(instance.fixed_arcs)
-    if not instance.closed and instance.stops > 1:
-        arcs += [arc for arc in ((instance.end, virtual), (virtual, instance.start)) if None not in arc]  # type: ignore[misc]
+    if not instance.closed:
+        if instance.end is not None:
+            arcs.append((instance.end, virtual))
+        if instance.start is not None:
+            arcs.append((virtual, instance.start))
     if not arcs:
         return []
     arcs = _oriented(arcs) if symmetric else list(dict.fromkeys(arcs))
@@ -36,7 +39,7 @@ def fixed_arcs(instance: Instance, symmetric: bool) -> list[Arc]:
 
 
 def _oriented(edges: list[Arc]) -> list[Arc]:
-    """Edges turned to run one way along their paths. A branch shows as a stop that is left or entered twice."""
+    """Edges turned to run one way along their paths. A branch shows as a stop left or entered twice."""
     neighbours = defaultdict(set)
     for a, b in edges:
         neighbours[a].add(b)

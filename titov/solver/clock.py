@@ -10,6 +10,10 @@ from titov.errors import CancelledError
 SLICE = 20_000_000
 
 
+class OutOfTimeError(Exception):
+    """Ends a method, whose best tour and bound so far then stand. It never leaves the solver."""
+
+
 class Clock:
     def __init__(self, seconds: float = math.inf, cancelled: Callable[[], bool] | None = None) -> None:
         self._started = time.perf_counter()
@@ -29,10 +33,15 @@ class Clock:
         if self._cancelled and self._cancelled():
             raise CancelledError("the solve was cancelled")
 
-    def expired(self) -> bool:
-        """Raise if the solve was cancelled, and tell whether its time is up."""
+    def enforce(self) -> None:
+        """Raise if the solve was cancelled or its time is up."""
         self.check()
-        return self.remaining <= 0
+        if self.remaining <= 0:
+            raise OutOfTimeError
+
+    def share(self, fraction: float) -> "Clock":
+        """A clock for one part of the work, which may take this much of the time that is left."""
+        return Clock(self.remaining * fraction, self._cancelled)
 
 
 def slices(count: int, steps_each: int) -> list[tuple[int, int]]:

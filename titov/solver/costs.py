@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 
@@ -27,6 +28,8 @@ class Costs:
     matrix: Array
     """Read-only int64. The diagonal means nothing."""
     symmetric: bool
+    virtual: bool
+    """Whether the last stop is the virtual one."""
     fixed_arcs: list[Arc]
     """Chains, each in one direction. On a symmetric matrix a tour may run any of them the other way."""
     decimals: int
@@ -50,8 +53,10 @@ class Costs:
             return list(values.tolist())
         return list((values / 10.0**self.decimals).tolist())
 
-    def bound(self, value: int) -> Fraction:
+    def bound(self, value: int) -> Fraction | int:
         """A lower bound on the matrix as one on the user's costs, allowing for the rounding."""
+        if self.exact and self.decimals == 0:
+            return value
         return (value - Fraction(0 if self.exact else self.size, 2)) / Fraction(10) ** self.decimals
 
 
@@ -79,7 +84,9 @@ def scalings(instance: Instance, clock: Clock) -> Iterator[Costs]:
         # A table of our own is overwritten, unless a coarser scaling may need it.
         reuse = table is not instance.matrix and ceiling is None
         matrix = _scaled(table, decimals, ceiling, forbidden, reuse, clock)
-        return Costs(matrix, symmetric, arcs, decimals, exact, largest, forbidden, ceiling)
+        return Costs(
+            matrix, symmetric, not instance.closed, arcs, decimals, exact, largest, forbidden, ceiling
+        )
 
     if (decimals := _exact_decimals(table, largest, room, clock)) is not None:
         yield costs(decimals, True, max(1, round(largest * 10**decimals)))
@@ -164,7 +171,7 @@ def _largest_ordinary(table: Array, clock: Clock) -> float | None:
     counts[0] = counts[-1] = 0  # zeros and forbidden arcs
     used = np.flatnonzero(counts).tolist()
     wide = prohibitive(len(table), 1).bit_length() + 3
-    for below, above in zip(used, used[1:], strict=False):
+    for below, above in pairwise(used):
         ordinary = 2.0 ** (below - 1022)
         # A few tiny costs, as between two stops at one address, do not make all the others huge.
         if above - below > wide and -lowest <= ordinary and counts[:above].sum() >= len(table) - 1:

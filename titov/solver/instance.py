@@ -145,7 +145,7 @@ def _numbered(stops: int) -> tuple[str, ...]:
 
 
 def _as_numbers(values: Any, what: str) -> Array:
-    if hasattr(values, "__len__") and getattr(values, "ndim", 1):
+    if hasattr(values, "__len__") and getattr(values, "ndim", None) != 0:
         check_stops(len(values))
     try:
         array = (

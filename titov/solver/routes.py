@@ -19,7 +19,7 @@ def given_order(instance: Instance) -> list[int]:
 
 
 def as_tour(instance: Instance, order: list[int]) -> Array:
-    return np.array(order if instance.closed else [*order, instance.stops], np.int32)
+    return np.array(order if instance.closed else [*order, instance.stops], np.uint32)
 
 
 def as_order(instance: Instance, tour: Array, symmetric: bool) -> list[int]:

@@ -10,6 +10,7 @@ from typing import Any, ParamSpec, Self, TypeVar, cast
 
 import llvmlite.binding as llvm
 import numba
+import numpy as np
 import platformdirs
 from numba.core.caching import _CacheLocator
 
@@ -22,6 +23,12 @@ _FLAGS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrappe
 
 # Every sum that a kernel makes stays below this, so it serves as infinity and may itself be added to once.
 INFINITY = 2**62
+NONE = -1
+
+# Casts for kernels. An unsigned index is not tested for being negative, and an argument of another type
+# than usual would have its routine compiled a second time.
+signed: Callable[[Any], int] = cast(Any, np.int64)
+unsigned: Callable[[Any], int] = cast(Any, np.uint64)
 
 
 def kernel(function: Callable[P, R]) -> Callable[P, R]:
@@ -37,6 +44,11 @@ def kernel(function: Callable[P, R]) -> Callable[P, R]:
 def routine(function: Callable[P, R]) -> Callable[P, R]:
     """Compile a function that only kernels call. It is cached as part of them."""
     return cast(Callable[P, R], numba.njit(no_cpython_wrapper=True, **_FLAGS)(function))
+
+
+def inline(function: Callable[P, R]) -> Callable[P, R]:
+    """A routine that is merged into its callers, where a call would cost more than its work."""
+    return cast(Callable[P, R], numba.njit(no_cpython_wrapper=True, forceinline=True, **_FLAGS)(function))
 
 
 class Locator(_CacheLocator):  # type: ignore[misc]

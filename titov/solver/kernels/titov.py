@@ -3,6 +3,8 @@
 The reduced matrix is never written out: its entry (i, j) is the cost less the potentials of row i and
 column j. Each line keeps its two least entries, and is scanned again only when it loses one of them.
 Rows and columns follow the same rules, so each routine takes `lines` and the `cross` lines that cut them.
+
+Scans run over struck lines too, a block at a time and without branches, so that they vectorise.
 """
 
 from collections.abc import Sequence
@@ -11,25 +13,29 @@ from typing import NamedTuple
 import numpy as np
 
 from titov.solver.clock import SLICE, Clock, slices
-from titov.solver.kernels.jit import INFINITY, kernel, routine
+from titov.solver.kernels.graph import STOP
+from titov.solver.kernels.jit import INFINITY, NONE, inline, kernel, routine, signed, unsigned
 from titov.solver.metrics import Array
 
-NONE = -1
+STRUCK = -INFINITY
+BLOCK = 128
 
-# The rows of `Lines.state`, each with an entry for every line.
-POTENTIAL = 0
+# The rows of `Lines.values`, each with an entry for every line.
+POTENTIAL = 0  # or STRUCK
 LEAST, SECOND = 1, 2  # the two least entries, before this line's own potential is taken off
-LEAST_AT, SECOND_AT = 3, 4  # the cross lines that hold them
-BLOCKED = 5  # the cross line whose arc would close this line's chain: at first, the diagonal
-FIXED = 6  # the cross line that this line was fixed to
-TOP, TOP_AT, RIVAL = 7, 8, 9  # the largest penalty that cross lines give this line's zeros, and the next
+TOP, RIVAL = 3, 4  # the two largest penalty shares among the cross lines whose only zero lies in this line
+
+# The rows of `Lines.links`, which name cross lines.
+LEAST_AT, SECOND_AT, TOP_AT = 0, 1, 2
+BLOCKED = 3  # the arc that would close this line's chain: at first, the diagonal
+FIXED = 4
+LIVE = 5  # not by line: the lines not yet struck, in order
 
 
 class Lines(NamedTuple):
     cost: Array
-    state: Array
-    live: Array
-    """The lines not yet struck, in order, followed by leftovers."""
+    values: Array
+    links: Array
 
 
 def construct(
@@ -45,25 +51,26 @@ def construct(
     for origin, destination in fixed_arcs:
         _fix(rows, columns, live, origin, destination)
         live -= 1
-    stages = np.empty((max(live - 2, 0), 5), np.int64)
-    for lines, cross in ((rows, columns), (columns, rows)):
-        for first, last in slices(live, 2 * size):
-            _scan_lines(lines, cross, live, first, last, lines is rows)
+    stages = np.zeros((max(live - 2, 0), 5), np.int64)
+    if live > 2:
+        for first, last in slices(live, size):
+            stages[0, 2] += _scan_lines(rows, columns, first, last, True)
             clock.check()
-    reduced = int(rows.state[POTENTIAL].sum()) if live > 2 else 0
+        for first, last in slices(live, size):
+            _scan_lines(columns, rows, first, last, False)
+            clock.check()
     while live > 2:
         live = _run_stages(rows, columns, live, stages)
         clock.check()
-    stages[:1, 2] += reduced
-    tour = np.empty(size, np.int32)
+    tour = np.empty(size, STOP)
     _close(rows, live, tour)
     return tour, stages
 
 
 def _lines(cost: Array) -> Lines:
-    state = np.zeros((RIVAL + 1, len(cost)), np.int64)
-    state[BLOCKED] = live = np.arange(len(cost), dtype=np.uint32)
-    return Lines(cost, state, live)
+    links = np.empty((LIVE + 1, len(cost)), np.int32)
+    links[:] = np.arange(len(cost))
+    return Lines(cost, np.zeros((RIVAL + 1, len(cost)), np.int64), links)
 
 
 def _transposed(cost: Array, clock: Clock) -> Array:
@@ -78,144 +85,195 @@ def _transposed(cost: Array, clock: Clock) -> Array:
 
 @kernel
 def _transpose(cost: Array, transposed: Array, first: int, last: int) -> None:
-    for band in range(first, last, 32):
+    for band in range(first, last, BLOCK):
+        rows = cost[band : min(band + BLOCK, last)]
         for column in range(len(cost)):
-            for row in range(band, min(band + 32, last)):
-                transposed[column, row] = cost[row, column]
+            line = transposed[column, band:]
+            for row in range(len(rows)):
+                line[row] = rows[row, column]
+
+
+@inline
+def _entry(cost: int, potential: int) -> int:
+    return INFINITY if potential == STRUCK else cost - potential
 
 
 @routine
-def _find_second(lines: Lines, cross: Lines, live: int, line: int, floor: int) -> int:
-    """Find a line's least entry outside LEAST_AT, knowing that none is below `floor`. Returns the work."""
-    state, cost, potential = lines.state, lines.cost[line], cross.state[POTENTIAL]
-    second, second_at = INFINITY, NONE
-    for index in range(live):
-        other = cross.live[np.uint64(index)]
-        entry = cost[other] - potential[other]
-        if entry < second and other != state[LEAST_AT, line] and other != state[BLOCKED, line]:
-            second, second_at = entry, other
-            if entry <= floor:
+def _least(cost: Array, potential: Array, floor: int) -> tuple[int, int]:
+    """A line's least entry and its place, knowing that none is below `floor`."""
+    least, at = INFINITY, 0
+    for first in range(0, len(cost), BLOCK):
+        costs, potentials, lowest = cost[first : first + BLOCK], potential[first:], INFINITY
+        for index in range(len(costs)):
+            lowest = min(lowest, _entry(costs[index], potentials[index]))
+        if lowest < least:
+            least, at = lowest, first
+            if least <= floor:
                 break
-    state[SECOND, line], state[SECOND_AT, line] = second, second_at
-    return live
+    while _entry(cost[unsigned(at)], potential[unsigned(at)]) != least:
+        at += 1
+    return least, at
 
 
-@routine
-def _promote_second(state: Array, line: int) -> None:
-    state[LEAST, line], state[LEAST_AT, line] = state[SECOND, line], state[SECOND_AT, line]
+@inline
+def _find_second(lines: Lines, potential: Array, line: int, floor: int) -> None:
+    """Find the least entry but for the one at LEAST_AT, given the cross lines' potentials."""
+    taken, blocked = lines.links[LEAST_AT, line], lines.links[BLOCKED, line]
+    kept = potential[taken], potential[blocked]
+    potential[taken] = potential[blocked] = STRUCK
+    lines.values[SECOND, line], lines.links[SECOND_AT, line] = _least(lines.cost[line], potential, floor)
+    potential[taken], potential[blocked] = kept
 
 
-@routine
-def _offer(state: Array, line: int, entry: int, at: int) -> None:
-    """Tell a line of an entry that is below its second least."""
-    if at == state[LEAST_AT, line]:
-        state[LEAST, line] = entry
-    elif entry < state[LEAST, line]:
-        state[SECOND, line], state[SECOND_AT, line] = state[LEAST, line], state[LEAST_AT, line]
-        state[LEAST, line], state[LEAST_AT, line] = entry, at
-    else:
-        state[SECOND, line], state[SECOND_AT, line] = entry, at
+@inline
+def _promote_second(lines: Lines, line: int) -> None:
+    lines.values[LEAST, line] = lines.values[SECOND, line]
+    lines.links[LEAST_AT, line] = lines.links[SECOND_AT, line]
 
 
 @kernel
-def _scan_lines(lines: Lines, cross: Lines, live: int, first: int, last: int, reduce: bool) -> None:
-    """Find the two least entries of lines, and reduce them if no cross line has been scanned yet."""
-    state, potential = lines.state, cross.state[POTENTIAL]
-    for line in lines.live[first:last]:
-        cost = lines.cost[line]
-        state[LEAST, line] = state[SECOND, line] = second = INFINITY
-        state[LEAST_AT, line] = NONE
-        for other in cross.live[:live]:
-            if cost[other] - potential[other] < second and other != state[BLOCKED, line]:
-                _offer(state, line, cost[other] - potential[other], other)
-                second = state[SECOND, line]
-        if reduce and live > 2:
-            state[POTENTIAL, line] = state[LEAST, line]
+def _scan_lines(lines: Lines, cross: Lines, first: int, last: int, reduce: bool) -> int:
+    """Find the two least entries of lines. While no cross line is scanned, they can be reduced for free."""
+    reduction = 0
+    for line in lines.links[LIVE, first:last]:
+        lines.links[LEAST_AT, line] = lines.links[BLOCKED, line]
+        _find_second(lines, cross.values[POTENTIAL], line, -INFINITY)
+        _promote_second(lines, line)
+        _find_second(lines, cross.values[POTENTIAL], line, lines.values[LEAST, line])
+        if reduce:
+            lines.values[POTENTIAL, line] = lines.values[LEAST, line]
+            reduction += lines.values[LEAST, line]
+    return reduction
+
+
+@inline
+def _offer(lines: Lines, line: int, entry: int, at: int) -> None:
+    """Tell a line of an entry that has fallen below its second least."""
+    _, values, links = lines
+    if at == links[LEAST_AT, line]:
+        values[LEAST, line] = entry
+    elif entry < values[LEAST, line]:
+        values[SECOND, line], links[SECOND_AT, line] = values[LEAST, line], links[LEAST_AT, line]
+        values[LEAST, line], links[LEAST_AT, line] = entry, at
+    else:
+        values[SECOND, line], links[SECOND_AT, line] = entry, at
+
+
+@inline
+def _reduce_line(lines: Lines, cross: Lines, line: int) -> None:
+    lines.values[POTENTIAL, line] = potential = lines.values[LEAST, line]
+    for first in range(0, len(lines.cost), BLOCK):
+        costs, seconds, fallen = lines.cost[line, first : first + BLOCK], cross.values[SECOND, first:], 0
+        for index in range(len(costs)):
+            fallen += costs[index] - potential < seconds[index]
+        for index in range(len(costs) if fallen else 0):
+            if costs[index] - potential < seconds[index]:
+                other = first + index
+                if other != lines.links[BLOCKED, line] and cross.values[POTENTIAL, other] != STRUCK:
+                    _offer(cross, other, costs[index] - potential, line)
 
 
 @routine
-def _reduce(lines: Lines, cross: Lines, live: int, line: int) -> int:
-    """Step 1 for one line. Returns what it took off."""
-    potential, cost, second = lines.state[LEAST, line], lines.cost[line], cross.state[SECOND]
-    reduction = potential - lines.state[POTENTIAL, line]
-    lines.state[POTENTIAL, line] = potential
-    for other in cross.live[:live]:
-        if cost[other] - potential < second[other] and other != lines.state[BLOCKED, line]:
-            _offer(cross.state, other, cost[other] - potential, line)
-    return int(reduction)
+def _reduce(lines: Lines, cross: Lines) -> tuple[int, int]:
+    """Step 1 for rows or for columns. Returns the total taken off, and from how many lines."""
+    reduction = reduced = 0
+    for first in range(0, len(lines.cost), BLOCK):
+        least, potential, total = (
+            lines.values[LEAST, first : first + BLOCK],
+            lines.values[POTENTIAL, first:],
+            0,
+        )
+        for index in range(len(least)):
+            total += least[index] - potential[index]
+        for index in range(len(least) if total else 0):
+            if least[index] != potential[index]:
+                _reduce_line(lines, cross, first + index)
+                reduced += 1
+        reduction += total
+    return reduction, reduced
 
 
-@routine
-def _spare(state: Array, line: int) -> int:
+@inline
+def _share(values: Array, line: int) -> int:
     """Step 2: a line's share in the penalty of its zeros. It is positive only if it has a single zero."""
-    return int(state[SECOND, line] - state[POTENTIAL, line])
+    return int(values[SECOND, line] - values[POTENTIAL, line])
+
+
+@inline
+def _score(values: Array, line: int) -> int:
+    """Step 3 for the best of a line's zeros that are alone in their cross line. Negative if it has none."""
+    score = values[TOP, line] - values[RIVAL, line] + _share(values, line)
+    return score if values[TOP, line] > 0 else -1
 
 
 @routine
-def _rank_lone_zeros(lines: Lines, cross: Lines, live: int) -> None:
-    """Give each cross line the two largest shares among the lines whose only zero it holds."""
-    state, others = lines.state, cross.state
-    for other in range(others.shape[1]):
-        others[TOP, other] = others[RIVAL, other] = 0
-    for line in lines.live[:live]:
-        holder, spare = np.uint64(state[LEAST_AT, line]), _spare(state, line)
-        top = others[TOP, holder]
-        others[RIVAL, holder] = max(others[RIVAL, holder], min(top, spare))
-        others[TOP_AT, holder] = line if spare > top else others[TOP_AT, holder]
-        others[TOP, holder] = max(top, spare)
+def _best_score(lines: Lines, cross: Lines, live: int) -> int:
+    """Rank the zeros that are alone in their cross line, within each line that holds some."""
+    top, rival, top_at = lines.values[TOP], lines.values[RIVAL], lines.links[TOP_AT]
+    for line in range(len(top)):
+        top[line] = rival[line] = 0
+    for index in range(live):
+        other = STOP(cross.links[LIVE, index])
+        holder, share = STOP(cross.links[LEAST_AT, other]), _share(cross.values, other)
+        leader, leader_at = top[holder], top_at[holder]
+        rival[holder] = max(rival[holder], min(leader, share))
+        top_at[holder] = leader_at + (other - leader_at) * (share > leader)
+        top[holder] = max(leader, share)
+    best = -1
+    for line in range(len(top)):
+        best = max(best, _score(lines.values, line))
+    return best
 
 
-@routine
-def _score(state: Array, line: int) -> int:
-    """Step 3 for a line's zero at TOP_AT, if TOP is positive. No other zero of the line scores more."""
-    return int(state[TOP, line] - state[RIVAL, line] + _spare(state, line))
+@inline
+def _first_scoring(lines: Lines, score: int, line_weight: int, cross_weight: int) -> int:
+    """The lowest cell number among ranked zeros with this score."""
+    cell = INFINITY
+    for line in range(len(lines.cost)):
+        own = line * line_weight + lines.links[TOP_AT, line] * cross_weight
+        cell = min(cell, own if _score(lines.values, line) == score else INFINITY)
+    return cell
+
+
+@inline
+def _first_plain_zero(rows: Lines, columns: Lines, live: int, cell: int) -> int:
+    """A zero with no penalty and no rival scores 0 too. Returns the first, if it comes before `cell`."""
+    size = len(rows.cost)
+    for row in rows.links[LIVE, :live]:
+        if row * size > cell:
+            break
+        if rows.values[TOP, row] > 0 or _share(rows.values, row) > 0:
+            continue
+        for column in columns.links[LIVE, :live]:
+            zero = rows.cost[row, column] == rows.values[POTENTIAL, row] + columns.values[POTENTIAL, column]
+            if zero and columns.values[TOP, column] == 0 and column != rows.links[BLOCKED, row]:
+                return int(min(cell, row * size + column))
+    return cell
 
 
 @routine
 def _choose(rows: Lines, columns: Lines, live: int) -> tuple[int, int, int]:
     """Step 4: the score, row and column of the best zero; the lowest row and column among equals."""
-    _rank_lone_zeros(rows, columns, live)
-    _rank_lone_zeros(columns, rows, live)
-    score, origin, destination = 0, INFINITY, INFINITY
-    for row in rows.live[:live]:
-        if _score(rows.state, row) >= score and rows.state[TOP, row] > 0:
-            if _score(rows.state, row) > score or row < origin:
-                score, origin, destination = _score(rows.state, row), row, rows.state[TOP_AT, row]
-    for column in columns.live[:live]:
-        if _score(columns.state, column) >= score and columns.state[TOP, column] > 0:
-            row = columns.state[TOP_AT, column]
-            if (
-                _score(columns.state, column) > score
-                or row < origin
-                or (row == origin and column < destination)
-            ):
-                score, origin, destination = _score(columns.state, column), row, column
+    size, cell = len(rows.cost), INFINITY
+    row_score, column_score = _best_score(rows, columns, live), _best_score(columns, rows, live)
+    score = max(row_score, column_score, 0)
+    if row_score == score:
+        cell = _first_scoring(rows, score, size, 1)
+    if column_score == score:
+        cell = min(cell, _first_scoring(columns, score, 1, size))
     if score == 0:
-        origin, destination = _first_plain_zero(rows, columns, live, origin, destination)
-    return score, origin, destination
+        cell = _first_plain_zero(rows, columns, live, cell)
+    return score, cell // size, cell % size
 
 
-@routine
-def _first_plain_zero(
-    rows: Lines, columns: Lines, live: int, origin: int, destination: int
-) -> tuple[int, int]:
-    """A zero with no penalty and no rival scores 0 too. Returns the first, if it comes before the arc given."""
-    for row in rows.live[:live]:
-        if row >= origin:
-            break
-        if rows.state[TOP, row] > 0 or _spare(rows.state, row) > 0:
-            continue
-        for column in columns.live[:live]:
-            zero = rows.cost[row, column] == rows.state[POTENTIAL, row] + columns.state[POTENTIAL, column]
-            if zero and columns.state[TOP, column] == 0 and column != rows.state[BLOCKED, row]:
-                return row, column
-    return origin, destination
-
-
-@routine
+@inline
 def _strike(lines: Lines, live: int, line: int) -> None:
+    lines.values[POTENTIAL, line] = lines.values[LEAST, line] = lines.values[SECOND, line] = STRUCK
+    lines.links[LEAST_AT, line] = lines.links[SECOND_AT, line] = NONE
+    order = lines.links[LIVE]
     for index in range(live - 1):
-        lines.live[index] = lines.live[index + 1] if lines.live[index] >= line else lines.live[index]
+        here, following = order[index], order[index + 1]
+        order[index] = following if here >= line else here
 
 
 @kernel
@@ -223,62 +281,66 @@ def _fix(rows: Lines, columns: Lines, live: int, origin: int, destination: int) 
     """Steps 4 and 5: strike the arc's lines, join its chains, and block the arc that would close them."""
     _strike(rows, live, origin)
     _strike(columns, live, destination)
-    rows.state[FIXED, origin] = destination
-    first, last = rows.state[BLOCKED, origin], columns.state[BLOCKED, destination]
-    rows.state[BLOCKED, last], columns.state[BLOCKED, first] = first, last
+    rows.links[FIXED, origin] = destination
+    first, last = rows.links[BLOCKED, origin], columns.links[BLOCKED, destination]
+    rows.links[BLOCKED, last], columns.links[BLOCKED, first] = first, last
 
 
 @routine
-def _mend(lines: Lines, cross: Lines, live: int, struck: int) -> int:
-    """Replace the least entries that were struck or blocked. Returns the work."""
-    state, work = lines.state, 0
-    for line in lines.live[:live]:
-        blocked, least_at, second_at = state[BLOCKED, line], state[LEAST_AT, line], state[SECOND_AT, line]
-        lost_least = (least_at == struck) | (least_at == blocked)
-        lost_second = (second_at == struck) | (second_at == blocked)
-        if lost_second:
-            work += _find_second(lines, cross, live, line, state[SECOND, line])
-        if lost_least:
-            _promote_second(state, line)
-            work += _find_second(lines, cross, live, line, state[SECOND, line])
-    return work
+def _mend_line(lines: Lines, potential: Array, line: int, struck: int) -> None:
+    gone = struck, signed(lines.links[BLOCKED, line])
+    lost_least = lines.links[LEAST_AT, line] in gone
+    if lines.links[SECOND_AT, line] in gone:
+        _find_second(lines, potential, line, lines.values[SECOND, line])
+    if lost_least:
+        _promote_second(lines, line)
+        _find_second(lines, potential, line, lines.values[SECOND, line])
 
 
 @routine
-def _reduce_all(lines: Lines, cross: Lines, live: int) -> tuple[int, int]:
-    """Step 1 for rows or for columns. Returns the total taken off, and the work."""
-    reduction = work = 0
-    for line in lines.live[:live]:
-        if lines.state[LEAST, line] != lines.state[POTENTIAL, line]:
-            reduction += _reduce(lines, cross, live, line)
-            work += live
-    return reduction, work
+def _mend(lines: Lines, cross: Lines, struck: int) -> int:
+    """Replace the least entries that were struck or blocked. Returns how many lines had lost one."""
+    potential, mended, gone = cross.values[POTENTIAL], 1, np.int32(struck)
+    _mend_line(lines, potential, signed(cross.links[BLOCKED, struck]), struck)
+    for first in range(0, len(lines.cost), BLOCK):
+        least_at, second_at = lines.links[LEAST_AT, first : first + BLOCK], lines.links[SECOND_AT, first:]
+        lost = False
+        for index in range(len(least_at)):
+            lost |= (least_at[index] == gone) | (second_at[index] == gone)
+        for index in range(len(least_at) if lost else 0):
+            if (least_at[index] == gone) | (second_at[index] == gone):
+                _mend_line(lines, potential, first + index, struck)
+                mended += 1
+    return mended
 
 
 @kernel
 def _run_stages(rows: Lines, columns: Lines, live: int, stages: Array) -> int:
     """Run stages for one slice of work. Returns the number of rows left."""
-    work = 0
-    while live > 2 and work < SLICE:
-        row_reduction, row_work = _reduce_all(rows, columns, live)
-        column_reduction, column_work = _reduce_all(columns, rows, live)
+    scans = 0
+    while live > 2 and scans * len(rows.cost) < SLICE:
+        row_reduction, reduced_rows = _reduce(rows, columns)
+        column_reduction, reduced_columns = _reduce(columns, rows)
         score, origin, destination = _choose(rows, columns, live)
         stage = stages[len(stages) + 2 - live]
-        stage[0], stage[1], stage[2] = origin, destination, row_reduction + column_reduction
-        stage[3], stage[4] = _spare(rows.state, origin) + _spare(columns.state, destination), score
+        stage[0], stage[1], stage[4] = origin, destination, score
+        stage[2] += row_reduction + column_reduction
+        stage[3] = _share(rows.values, origin) + _share(columns.values, destination)
         _fix(rows, columns, live, origin, destination)
         live -= 1
-        work += row_work + column_work + 10 * live
-        work += _mend(rows, columns, live, destination) + _mend(columns, rows, live, origin)
+        if live > 2:
+            scans += reduced_rows + reduced_columns
+            scans += _mend(rows, columns, destination) + _mend(columns, rows, origin)
     return live
 
 
 @kernel
 def _close(rows: Lines, live: int, tour: Array) -> None:
     """The last arcs are forced: each chain that is left leads on to the other."""
+    links = rows.links
     for index in range(live):
-        rows.state[FIXED, rows.live[index]] = rows.state[BLOCKED, rows.live[live - 1 - index]]
+        links[FIXED, links[LIVE, index]] = links[BLOCKED, links[LIVE, live - 1 - index]]
     stop = 0
     for index in range(len(tour)):
         tour[index] = stop
-        stop = rows.state[FIXED, stop]
+        stop = links[FIXED, stop]
