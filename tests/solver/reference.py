@@ -107,7 +107,7 @@ def matrices(fewest, most, forbidden=(0,)):
         size=st.integers(fewest, most),
         seed=st.integers(0, 10**6),
         low=st.sampled_from([0, 0, -5]),
-        high=st.sampled_from([1, 2, 3, 10, 100, 10**6]),
+        high=st.sampled_from([1, 2, 3, 10, 100, 2**27 - 1, 10**10]),
         symmetric=st.booleans(),
         forbidden=st.sampled_from(forbidden),
     )

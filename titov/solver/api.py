@@ -73,7 +73,9 @@ def _solve_scaled(instance: Instance, costs: Costs, options: Options, clock: Clo
     def measure(order: list[int]) -> float | None:
         return routes.valid_length(instance, order, costs.symmetric)
 
-    titov_tour, stages = construct(costs.matrix, costs.symmetric, costs.fixed_arcs, clock)
+    titov_tour, stages = construct(
+        costs.matrix, costs.forbidden or costs.largest, costs.symmetric, costs.fixed_arcs, clock
+    )
     titov_order = routes.as_order(instance, titov_tour, costs.symmetric)
     given_order = routes.given_order(instance)
     titov_length, given_length = measure(titov_order), measure(given_order)

@@ -8,8 +8,9 @@ from titov.solver.clock import Clock, OutOfTimeError
 from titov.solver.incumbent import Incumbent
 from titov.solver.kernels.ascent import Ascent
 from titov.solver.kernels.graph import Graph
+from titov.solver.kernels.local_search import improve
 from titov.solver.kernels.one_tree import Tree, lightest_tree, rank_neighbours
-from titov.solver.kernels.three_opt import improve, new_walk
+from titov.solver.kernels.walk import new_walk
 
 # Each round climbs on a few arcs, and then prices the whole matrix to find those that were missing.
 ROUNDS = 4
@@ -22,7 +23,7 @@ def tighten(graph: Graph, best: Incumbent, effort: float, clock: Clock) -> None:
     tree = _price(graph, best, clock)
     if best.settled:
         return
-    ascent = Ascent(graph, tree)
+    ascent = Ascent(graph, tree, best.costs.largest)
     steps = max(5, round(min(max(len(graph.cost) / 3, 30), 150) * effort**0.5))
     rounds = ROUNDS if effort >= 0.5 else ROUNDS // 2
     # Rounded, so that the last digit of a power cannot tell one machine from another.

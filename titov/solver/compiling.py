@@ -15,12 +15,13 @@ from titov.solver.kernels.chance import generator
 from titov.solver.kernels.crossover import breed, new_nursery
 from titov.solver.kernels.graph import new_graph, tour_length
 from titov.solver.kernels.little import branch_and_bound
+from titov.solver.kernels.local_search import improve
 from titov.solver.kernels.one_tree import lightest_tree, rank_neighbours
 from titov.solver.kernels.population import admit, new_population
 from titov.solver.kernels.subtour_branching import branch
-from titov.solver.kernels.three_opt import draw_tour, improve, new_walk
 from titov.solver.kernels.tiny import shortest_tour
 from titov.solver.kernels.titov import construct
+from titov.solver.kernels.walk import draw_tour, new_walk
 from titov.solver.options import Method
 
 _log = logging.getLogger("titov")
@@ -41,7 +42,8 @@ def _rehearse(method: Method) -> None:
     """Call each of the method's kernels once. A real solve might settle before it came to some of them."""
     cost, clock = np.random.default_rng(0).integers(100, size=(8, 8)), Clock()
     cost.flags.writeable = False
-    tour, _ = construct(cost, False, [(0, 1)], clock)
+    for largest in (100, 2**40):
+        tour, _ = construct(cost, largest, False, [(0, 1)], clock)
     length = tour_length(cost, tour)
     if method == "little":
         next(branch_and_bound(cost, length))
@@ -53,7 +55,7 @@ def _rehearse(method: Method) -> None:
         graph, walk, rng = new_graph(cost, True, 1, 3), new_walk(tour), generator(0)
         tree, _ = lightest_tree(graph, clock)
         rank_neighbours(graph, tree, clock)
-        Ascent(graph, tree).run(graph, tour, length, np.ones(1), clock)
+        Ascent(graph, tree, length).run(graph, tour, length, np.ones(1), clock)
         draw_tour(graph, walk, rng)
         improve(graph, walk)
         population = new_population(cost, 1)

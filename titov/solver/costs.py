@@ -128,7 +128,7 @@ def _extent(table: Array, clock: Clock) -> tuple[float, bool]:
     """The largest magnitude of an allowed arc, and whether any arc is forbidden."""
     largest, gaps = 0, False
     for block in _blocks(table, clock):
-        low, high = block.min().item(), block.max().item()
+        low, high = block.min(axis=1).min().item(), block.max(axis=1).max().item()
         if high == math.inf:
             gaps, low, high = True, min(low, 0), block.max(where=block < math.inf, initial=0).item()
         largest = max(largest, -low, high)

@@ -7,8 +7,9 @@ from titov.solver.incumbent import Incumbent
 from titov.solver.kernels.chance import generator
 from titov.solver.kernels.crossover import breed, new_nursery
 from titov.solver.kernels.graph import Graph
+from titov.solver.kernels.local_search import improve
 from titov.solver.kernels.population import Population, admit, new_population
-from titov.solver.kernels.three_opt import draw_tour, improve, new_walk
+from titov.solver.kernels.walk import draw_tour, new_walk
 from titov.solver.metrics import Array
 from titov.solver.options import Options
 
@@ -18,7 +19,7 @@ FEWEST_MEMBERS, MOST_MEMBERS = 4, 4000
 def evolve(graphs: list[Graph], best: Incumbent, options: Options, clock: Clock) -> None:
     """`graphs` take turns. The first holds the true costs."""
     size, rng = len(best.tour), generator(options.seed)
-    population = _populate(graphs, best, _members(size, options.effort), rng, clock)
+    population = _populate(graphs, best, _members(graphs[0], options.effort), rng, clock)
     members = len(population.length)
     nursery = new_nursery(population, 10 if size < 1000 else 20, graphs[0].directed, rng)
     patience = idle = (3 + size // 300) * len(graphs)
@@ -35,8 +36,10 @@ def evolve(graphs: list[Graph], best: Incumbent, options: Options, clock: Clock)
         idle = patience if best.length < before or 10 * improved > members else idle - 1
 
 
-def _members(size: int, effort: float) -> int:
-    usual = min(25 + size, 80, round(80 * (3000 / size) ** 0.5))
+def _members(graph: Graph, effort: float) -> int:
+    """Directed local search is the weaker, so it needs more tours to draw on."""
+    size = len(graph.cost)
+    usual = (100 if graph.directed else 70) * min(0.3 + size / 100, 1, (4000 / size) ** 0.5)
     return min(max(round(usual * effort), FEWEST_MEMBERS), MOST_MEMBERS)
 
 

@@ -76,12 +76,10 @@ class Instance:
     def symmetric(self) -> bool:
         if self.matrix is None:
             return True
-        # Tiles keep the transposed reads in the cache, and stop at the first difference.
-        tiles = [slice(first, first + 256) for first in range(0, self.stops, 256)]
+        # Bands keep the transposed reads in the cache, and stop at the first difference.
         return all(
-            np.array_equal(self.matrix[rows, columns], self.matrix[columns, rows].T)
-            for index, rows in enumerate(tiles)
-            for columns in tiles[index:]
+            (self.matrix[first : first + 64, first:] == self.matrix[first:, first : first + 64].T).all()
+            for first in range(0, self.stops, 64)
         )
 
     def costs(self, origins: Array, destinations: Array) -> Array:

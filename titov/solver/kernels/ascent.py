@@ -37,10 +37,11 @@ class Climb(NamedTuple):
 
 
 class Ascent:
-    def __init__(self, graph: Graph, tree: Tree) -> None:
+    def __init__(self, graph: Graph, tree: Tree, largest: int) -> None:
+        """`largest` limits the costs of ordinary arcs, those neither fixed nor forbidden."""
         size = len(graph.cost)
-        # Fixed and forbidden arcs would swamp a plain mean.
-        weights = np.sort(tree.weight[tree.order[1:-1]])[size // 20 : -1 - size // 20]
+        weights = np.sort(tree.weight[tree.order[1:-1]])
+        weights = weights[np.abs(weights - weights[len(weights) // 2]) <= 4 * largest * graph.precision]
         heavy = weights[0] + np.array(SCALES) * float((weights - weights[0]).mean())
         cluster = np.empty((len(SCALES), size), STOP)
         clusters = _cluster(tree, heavy, cluster)

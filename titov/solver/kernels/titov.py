@@ -14,14 +14,13 @@ import numpy as np
 
 from titov.solver.clock import SLICE, Clock, slices
 from titov.solver.kernels.graph import STOP
-from titov.solver.kernels.jit import INFINITY, NONE, inline, kernel, routine, signed, unsigned
+from titov.solver.kernels.jit import INFINITY, NONE, inline, kernel, routine, signed
 from titov.solver.metrics import Array
 
-STRUCK = -INFINITY
 BLOCK = 128
 
 # The rows of `Lines.values`, each with an entry for every line.
-POTENTIAL = 0  # or STRUCK
+POTENTIAL = 0  # hugely negative once the line is struck
 LEAST, SECOND = 1, 2  # the two least entries, before this line's own potential is taken off
 TOP, RIVAL = 3, 4  # the two largest penalty shares among the cross lines whose only zero lies in this line
 
@@ -39,14 +38,17 @@ class Lines(NamedTuple):
 
 
 def construct(
-    cost: Array, symmetric: bool, fixed_arcs: Sequence[tuple[int, int]], clock: Clock
+    cost: Array, largest: int, symmetric: bool, fixed_arcs: Sequence[tuple[int, int]], clock: Clock
 ) -> tuple[Array, Array]:
     """Titov's tour, and a (from, to, reduction, penalty, score) row for each stage.
 
-    `fixed_arcs` must form chains. They are joined before the first stage.
+    No cost may be further from 0 than `largest`. `fixed_arcs` must form chains, which are joined before
+    the first stage.
     """
     size = len(cost)
-    rows, columns = _lines(cost), _lines(cost if symmetric else _transposed(cost, clock))
+    # Half the width makes twice the speed. Entries reach three times the largest cost, and cells size².
+    narrow = max(8 * largest, size**2) < 2**30
+    rows, columns = map(_lines, _matrices(cost, narrow, symmetric, clock))
     live = size
     for origin, destination in fixed_arcs:
         _fix(rows, columns, live, origin, destination)
@@ -70,49 +72,59 @@ def construct(
 def _lines(cost: Array) -> Lines:
     links = np.empty((LIVE + 1, len(cost)), np.int32)
     links[:] = np.arange(len(cost))
-    return Lines(cost, np.zeros((RIVAL + 1, len(cost)), np.int64), links)
+    return Lines(cost, np.zeros((RIVAL + 1, len(cost)), cost.dtype), links)
 
 
-def _transposed(cost: Array, clock: Clock) -> Array:
-    """Scanning columns of the matrix itself would miss the cache at every entry."""
-    transposed = np.empty_like(cost)
-    for first, last in slices(len(cost), 4 * len(cost)):
-        _transpose(cost, transposed, first, last)
+def _matrices(cost: Array, narrow: bool, symmetric: bool, clock: Clock) -> tuple[Array, Array]:
+    """The matrix by rows and by columns. Scanning columns in place would miss the cache all the time."""
+    copies = np.empty((narrow + (not symmetric), *cost.shape), np.int32 if narrow else np.int64)
+    by_rows = copies[0] if narrow else cost.view()
+    by_columns = by_rows if symmetric else copies[-1]
+    for first in range(0, len(cost), BLOCK):
+        band = slice(first, first + BLOCK)
+        if narrow:
+            by_rows[band] = cost[band]
+        if not symmetric:
+            by_columns[:, band] = by_rows[band].T
         clock.check()
-    transposed.flags.writeable = False
-    return transposed
-
-
-@kernel
-def _transpose(cost: Array, transposed: Array, first: int, last: int) -> None:
-    for band in range(first, last, BLOCK):
-        rows = cost[band : min(band + BLOCK, last)]
-        for column in range(len(cost)):
-            line = transposed[column, band:]
-            for row in range(len(rows)):
-                line[row] = rows[row, column]
+    by_rows.flags.writeable = by_columns.flags.writeable = False
+    return by_rows, by_columns
 
 
 @inline
-def _entry(cost: int, potential: int) -> int:
-    return INFINITY if potential == STRUCK else cost - potential
+def _like(values: Array, value: int) -> int:
+    """numba widens all arithmetic to 64 bits. Narrowing the result again lets it stay narrow in vectors."""
+    return values.dtype.type(value)  # type: ignore[no-any-return]
+
+
+@inline
+def _huge(values: Array) -> int:
+    """Above every entry. Its negative is the potential of a struck line."""
+    return _like(values, np.iinfo(values.dtype).max // 2)
+
+
+@inline
+def _entry(cost: Array, potential: Array, index: int) -> int:
+    struck = potential[index] == _like(cost, -_huge(cost))
+    return _huge(cost) if struck else _like(cost, cost[index] - potential[index])
 
 
 @routine
 def _least(cost: Array, potential: Array, floor: int) -> tuple[int, int]:
     """A line's least entry and its place, knowing that none is below `floor`."""
-    least, at = INFINITY, 0
+    least, at = _huge(cost), 0
     for first in range(0, len(cost), BLOCK):
-        costs, potentials, lowest = cost[first : first + BLOCK], potential[first:], INFINITY
+        costs, potentials, lowest = cost[first : first + BLOCK], potential[first:], _huge(cost)
         for index in range(len(costs)):
-            lowest = min(lowest, _entry(costs[index], potentials[index]))
+            lowest = min(lowest, _entry(costs, potentials, index))
         if lowest < least:
             least, at = lowest, first
             if least <= floor:
                 break
-    while _entry(cost[unsigned(at)], potential[unsigned(at)]) != least:
-        at += 1
-    return least, at
+    costs, potentials, place = cost[at : at + BLOCK], potential[at:], np.int32(BLOCK)
+    for index in range(len(costs)):
+        place = min(place, np.int32(index if _entry(costs, potentials, index) == least else BLOCK))
+    return least, at + int(place)
 
 
 @inline
@@ -120,7 +132,7 @@ def _find_second(lines: Lines, potential: Array, line: int, floor: int) -> None:
     """Find the least entry but for the one at LEAST_AT, given the cross lines' potentials."""
     taken, blocked = lines.links[LEAST_AT, line], lines.links[BLOCKED, line]
     kept = potential[taken], potential[blocked]
-    potential[taken] = potential[blocked] = STRUCK
+    potential[taken] = potential[blocked] = -_huge(potential)
     lines.values[SECOND, line], lines.links[SECOND_AT, line] = _least(lines.cost[line], potential, floor)
     potential[taken], potential[blocked] = kept
 
@@ -137,7 +149,7 @@ def _scan_lines(lines: Lines, cross: Lines, first: int, last: int, reduce: bool)
     reduction = 0
     for line in lines.links[LIVE, first:last]:
         lines.links[LEAST_AT, line] = lines.links[BLOCKED, line]
-        _find_second(lines, cross.values[POTENTIAL], line, -INFINITY)
+        _find_second(lines, cross.values[POTENTIAL], line, _like(lines.cost, -_huge(lines.cost)))
         _promote_second(lines, line)
         _find_second(lines, cross.values[POTENTIAL], line, lines.values[LEAST, line])
         if reduce:
@@ -163,13 +175,13 @@ def _offer(lines: Lines, line: int, entry: int, at: int) -> None:
 def _reduce_line(lines: Lines, cross: Lines, line: int) -> None:
     lines.values[POTENTIAL, line] = potential = lines.values[LEAST, line]
     for first in range(0, len(lines.cost), BLOCK):
-        costs, seconds, fallen = lines.cost[line, first : first + BLOCK], cross.values[SECOND, first:], 0
+        costs, seconds, fallen = lines.cost[line, first : first + BLOCK], cross.values[SECOND, first:], False
         for index in range(len(costs)):
-            fallen += costs[index] - potential < seconds[index]
+            fallen |= _like(costs, costs[index] - potential) < seconds[index]
         for index in range(len(costs) if fallen else 0):
             if costs[index] - potential < seconds[index]:
                 other = first + index
-                if other != lines.links[BLOCKED, line] and cross.values[POTENTIAL, other] != STRUCK:
+                if other != lines.links[BLOCKED, line] and cross.values[POTENTIAL, other] != -_huge(costs):
                     _offer(cross, other, costs[index] - potential, line)
 
 
@@ -178,18 +190,18 @@ def _reduce(lines: Lines, cross: Lines) -> tuple[int, int]:
     """Step 1 for rows or for columns. Returns the total taken off, and from how many lines."""
     reduction = reduced = 0
     for first in range(0, len(lines.cost), BLOCK):
-        least, potential, total = (
+        least, potential, due = (
             lines.values[LEAST, first : first + BLOCK],
             lines.values[POTENTIAL, first:],
-            0,
+            False,
         )
         for index in range(len(least)):
-            total += least[index] - potential[index]
-        for index in range(len(least) if total else 0):
+            due |= least[index] != potential[index]
+        for index in range(len(least) if due else 0):
             if least[index] != potential[index]:
+                reduction += least[index] - potential[index]
                 _reduce_line(lines, cross, first + index)
                 reduced += 1
-        reduction += total
     return reduction, reduced
 
 
@@ -203,7 +215,7 @@ def _share(values: Array, line: int) -> int:
 def _score(values: Array, line: int) -> int:
     """Step 3 for the best of a line's zeros that are alone in their cross line. Negative if it has none."""
     score = values[TOP, line] - values[RIVAL, line] + _share(values, line)
-    return score if values[TOP, line] > 0 else -1
+    return _like(values, score if values[TOP, line] > 0 else -1)
 
 
 @routine
@@ -212,26 +224,30 @@ def _best_score(lines: Lines, cross: Lines, live: int) -> int:
     top, rival, top_at = lines.values[TOP], lines.values[RIVAL], lines.links[TOP_AT]
     for line in range(len(top)):
         top[line] = rival[line] = 0
+    holders, seconds, potentials = cross.links[LEAST_AT], cross.values[SECOND], cross.values[POTENTIAL]
+    others = cross.links[LIVE]
     for index in range(live):
-        other = STOP(cross.links[LIVE, index])
-        holder, share = STOP(cross.links[LEAST_AT, other]), _share(cross.values, other)
-        leader, leader_at = top[holder], top_at[holder]
-        rival[holder] = max(rival[holder], min(leader, share))
-        top_at[holder] = leader_at + (other - leader_at) * (share > leader)
-        top[holder] = max(leader, share)
-    best = -1
+        other = STOP(others[index])
+        holder, share = STOP(holders[other]), seconds[other] - potentials[other]
+        if share > top[holder]:
+            rival[holder], top[holder], top_at[holder] = top[holder], share, other
+        elif share > rival[holder]:
+            rival[holder] = share
+    best = _like(top, -1)
     for line in range(len(top)):
         best = max(best, _score(lines.values, line))
-    return best
+    return int(best)
 
 
 @inline
 def _first_scoring(lines: Lines, score: int, line_weight: int, cross_weight: int) -> int:
     """The lowest cell number among ranked zeros with this score."""
-    cell = INFINITY
+    cell = huge = _huge(lines.cost)
     for line in range(len(lines.cost)):
         own = line * line_weight + lines.links[TOP_AT, line] * cross_weight
-        cell = min(cell, own if _score(lines.values, line) == score else INFINITY)
+        cell = min(
+            cell, _like(lines.cost, own) if _score(lines.values, line) == _like(lines.cost, score) else huge
+        )
     return cell
 
 
@@ -268,7 +284,9 @@ def _choose(rows: Lines, columns: Lines, live: int) -> tuple[int, int, int]:
 
 @inline
 def _strike(lines: Lines, live: int, line: int) -> None:
-    lines.values[POTENTIAL, line] = lines.values[LEAST, line] = lines.values[SECOND, line] = STRUCK
+    lines.values[POTENTIAL, line] = lines.values[LEAST, line] = lines.values[SECOND, line] = -_huge(
+        lines.cost
+    )
     lines.links[LEAST_AT, line] = lines.links[SECOND_AT, line] = NONE
     order = lines.links[LIVE]
     for index in range(live - 1):
