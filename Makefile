@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+INPUT ?= examples
+DATA ?= ../shared/data
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench pins
+
+run: $(VENV)/.titov
+	@$(BIN)/titov submit "$(INPUT)" --name make-run --wait; code=$$?; \
+	if [ $$code -le 1 ]; then $(BIN)/titov report make-run; fi; exit $$code
+
+# Compiling first keeps the tests' processes from all doing it at once.
+test: $(VENV)/.dev
+	$(BIN)/python -c "import titov; titov.solve([[0]]); titov.solve([[0]], 'little')"
+	$(BIN)/pytest -n 2 --dist worksteal
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.peers --data "$(DATA)"
+
+# Pin the newest versions that pyproject.toml allows.
+pins:
+	$(PYTHON) -m venv --clear $(VENV)-pins
+	$(VENV)-pins/bin/pip install --quiet ".[dev,bench]"
+	$(VENV)-pins/bin/pip freeze --exclude titov > constraints.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'Titov needs Python 3.11 or later: try make PYTHON=python3.11')"
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.titov: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable .
+	@touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	@touch $@

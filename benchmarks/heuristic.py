@@ -1,0 +1,72 @@
+"""Titov's heuristic: its time and memory, the paper's claims, and the time that compiling takes."""
+
+import os
+import tempfile
+import time
+import timeit
+from statistics import mean, median
+
+import numpy as np
+
+import titov
+from benchmarks.solvers import own_process, peak_bytes
+
+
+def main() -> None:
+    print(
+        "| stops | costs | solve | NumPy pass | ratio | memory beyond the input |\n|--:|---|--:|--:|--:|--:|"
+    )
+    for stops in (1000, 10_000):
+        for kind in ("random", "ties", "plane", "random, 12 digits"):
+            with own_process() as process:
+                print(process.submit(speed, stops, kind).result(), flush=True)
+
+    print("\n| stops | costs | optimal | mean excess |\n|--:|---|--:|--:|")
+    for stops in (3, 6, 10, 20):
+        for symmetric in (False, True):
+            print(quality(stops, symmetric), flush=True)
+
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["NUMBA_CACHE_DIR"] = os.environ["XDG_CACHE_HOME"] = folder
+        for what in ("Compiling the default method", "Loading it from the cache"):
+            with own_process() as process:
+                print(f"\n{what}: {process.submit(first_solve).result():.1f} s")
+
+
+def speed(stops: int, kind: str) -> str:
+    rng = np.random.default_rng(stops)
+    titov.solve([[0]], "titov")
+    if kind == "plane":
+        points, matrix = rng.random((stops, 2)) * 100_000, np.empty((stops, stops), np.int64)
+        for stop, point in enumerate(points):
+            matrix[stop] = np.rint(np.hypot(*(points - point).T))
+    else:
+        matrix = rng.integers(1, {"random": 10**6, "ties": 10}.get(kind, 10**12), (stops, stops))
+    before, solves, passes = peak_bytes(), [], []
+    for _ in range(25 if stops <= 1000 else 3):
+        solves += timeit.repeat(lambda: titov.solve(matrix, "titov"), number=1, repeat=1)
+        passes += timeit.repeat(lambda: (matrix.min(axis=1), matrix.min(axis=0)), number=1, repeat=3)
+    solve, one_pass = median(solves), median(passes)
+    figures = f"{solve * 1000:,.1f} ms | {one_pass * 1000:.2f} ms | {solve / one_pass:.0f}"
+    return f"| {stops:,} | {kind} | {figures} | {(peak_bytes() - before) / 1e6:,.0f} MB |"
+
+
+def quality(stops: int, symmetric: bool) -> str:
+    rng, excesses = np.random.default_rng(stops), []
+    for _ in range(500):
+        matrix = rng.integers(1, 100, (stops, stops))
+        solution = titov.solve(np.triu(matrix, 1) + np.triu(matrix, 1).T if symmetric else matrix, "little")
+        assert solution.optimal
+        excesses.append(solution.titov_length / solution.length - 1)
+    kind = "symmetric" if symmetric else "asymmetric"
+    return f"| {stops} | {kind} | {mean(excess == 0 for excess in excesses):.0%} | {mean(excesses):.1%} |"
+
+
+def first_solve() -> float:
+    started = time.perf_counter()
+    titov.solve([[0]])
+    return time.perf_counter() - started
+
+
+if __name__ == "__main__":
+    main()
