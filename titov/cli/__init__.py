@@ -1,0 +1,7 @@
+"""Commands: parse, call, print."""
+
+
+def main() -> None:
+    from titov.cli.app import run
+
+    run()

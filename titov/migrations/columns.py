@@ -1,0 +1,77 @@
+"""Column types that give back exactly what they were given, on both databases.
+
+Migrations use them too, so what they store must never change.
+"""
+
+import re
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import BigInteger, DateTime, Dialect, Integer, Numeric, Text, TypeDecorator
+from sqlalchemy.types import TypeEngine, UserDefinedType
+
+# SQLite counts up only a key that is declared as INTEGER, which has 64 bits there.
+Id = BigInteger().with_variant(Integer(), "sqlite")
+
+_UNSTORABLE = re.compile("[\0\ud800-\udfff\ufffd]")
+_ESCAPED = re.compile("\ufffd([0-9a-f]{4})")
+
+
+class AnyText(TypeDecorator[str]):
+    """NUL and lone surrogates, which databases refuse, are stored as U+FFFD and four hex digits."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and _UNSTORABLE.sub(lambda found: f"\ufffd{ord(found[0]):04x}", value)
+
+    def process_result_value(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and _ESCAPED.sub(lambda found: chr(int(found[1], 16)), value)
+
+
+class Moment(TypeDecorator[datetime]):
+    """A time, stored and returned in UTC."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+class _Unconverted(UserDefinedType[Any]):
+    """BLOB is the one type under which SQLite keeps an integer an integer and a real a real."""
+
+    cache_ok = True
+
+    def get_col_spec(self) -> str:
+        return "BLOB"
+
+
+class Length(TypeDecorator[float]):
+    """An int of any size or a float. To SQL it is a number, save that SQLite needs text past 64 bits."""
+
+    impl = Numeric
+    cache_ok = True
+
+    def load_dialect_impl(self, dialect: Dialect) -> TypeEngine[Any]:
+        return _Unconverted() if dialect.name == "sqlite" else Numeric()
+
+    def process_bind_param(self, value: float | None, dialect: Dialect) -> Any:
+        if isinstance(value, int):
+            return value if abs(value) < 2**63 else str(value)
+        if value is None or dialect.name == "sqlite":
+            return value
+        # NUMERIC keeps the decimal point, which is what tells a float from an int.
+        digits = f"{Decimal(str(value)):f}"
+        return Decimal(digits if "." in digits else digits + ".0")
+
+    def process_result_value(self, value: Any, dialect: Dialect) -> float | None:
+        if isinstance(value, Decimal):
+            return int(value) if value.as_tuple().exponent == 0 else float(value)
+        return int(value) if isinstance(value, str) else value

@@ -1,0 +1,94 @@
+"""Finding batches, and how far they have come."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from titov.errors import UsageError
+from titov.models.database import Database, now
+from titov.models.tables import batches, jobs
+from titov.solver.options import Method, Options
+
+RATE_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Batch:
+    """A row of `batches`."""
+
+    id: int
+    uid: str
+    name: str
+    queue: str
+    method: Method
+    seed: int
+    time_limit: float | None
+    effort: float
+    created_at: datetime
+
+    @property
+    def options(self) -> Options:
+        return Options(self.method, self.seed, self.time_limit, self.effort)
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How many of a batch's jobs have each status. Its fields are the JSON fields."""
+
+    id: int
+    name: str
+    queued: int = 0
+    running: int = 0
+    done: int = 0
+    failed: int = 0
+    cancelled: int = 0
+
+    @property
+    def unfinished(self) -> int:
+        return self.queued + self.running
+
+    @property
+    def total(self) -> int:
+        return self.unfinished + self.done + self.failed + self.cancelled
+
+
+def find(database: Database, reference: int | str) -> Batch:
+    """The batch with this id, or else the newest with this name."""
+    text = str(reference)
+    conditions = [batches.c.id == int(text)] if text.isascii() and text.isdigit() and len(text) < 19 else []
+    if isinstance(reference, str):
+        conditions.append(batches.c.name == reference)
+    with database.read() as connection:
+        for condition in conditions:
+            newest = batches.select().where(condition).order_by(batches.c.id.desc()).limit(1)
+            if row := connection.execute(newest).first():
+                return Batch(*row)
+    raise UsageError(f"there is no batch {reference!r}; `titov status` lists the recent ones")
+
+
+def recent(database: Database, count: int) -> list[Batch]:
+    with database.read() as connection:
+        newest = batches.select().order_by(batches.c.id.desc()).limit(count)
+        return [Batch(*row) for row in connection.execute(newest)]
+
+
+def progress(database: Database, batch: Batch) -> Progress:
+    counts = (
+        sa.select(jobs.c.status, sa.func.count()).where(jobs.c.batch_id == batch.id).group_by(jobs.c.status)
+    )
+    with database.read() as connection:
+        return Progress(
+            batch.id, batch.name, **{status: count for status, count in connection.execute(counts)}
+        )
+
+
+def rate(database: Database, batch_id: int) -> float:
+    """Jobs that workers finished a second, lately. Those settled at submission do not count."""
+    submitted = sa.select(batches.c.created_at).where(batches.c.id == batch_id).scalar_subquery()
+    lately = sa.select(sa.func.count(), sa.func.min(jobs.c.finished_at), now()).where(
+        jobs.c.batch_id == batch_id, jobs.c.finished_at > now(-RATE_SECONDS), jobs.c.finished_at > submitted
+    )
+    with database.read() as connection:
+        count, first, present = connection.execute(lately).one()
+    return count / max((present - first).total_seconds(), 1) if count else 0.0

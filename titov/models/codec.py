@@ -1,0 +1,112 @@
+"""How an instance is stored. This is a format for good: add to it, but never change what is here.
+
+The content is one line of JSON, and then the bytes of the arrays that it lists, row by row. The hash is the
+content's SHA-256, and the stored data is the content as a zlib stream. An instance's name, source and notes
+belong to its job.
+"""
+
+import hashlib
+import json
+import math
+import zlib
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from titov.errors import InputError
+from titov.solver.instance import Instance
+from titov.solver.metrics import Array
+
+# PostgreSQL sends a blob as hex, in a message of at most 1 GB.
+LARGEST_DATA = 400 * 2**20
+# Deflating a small instance would take longer than Titov's heuristic takes to solve it.
+DEFLATE_FROM = 2**15
+_PLAIN_FIELDS = ("geographic", "metric", "unit", "start", "end", "closed")
+
+
+def encode(instance: Instance) -> dict[str, Any]:
+    """The instance's row in `instances`."""
+    arrays = {"matrix": instance.matrix, "coordinates": instance.coordinates}
+    present = {name: array for name, array in arrays.items() if array is not None}
+    types = {name: _narrowest(array) for name, array in present.items()}
+    header = {field: getattr(instance, field) for field in _PLAIN_FIELDS} | {
+        "labels": instance.labels,
+        "fixed_arcs": [[int(a), int(b)] for a, b in instance.fixed_arcs],
+        "columns": [[name, list(cells)] for name, cells in instance.columns.items()],
+        "arrays": [[name, types[name], array.shape] for name, array in present.items()],
+    }
+    line = json.dumps(header, separators=(",", ":")).encode() + b"\n"
+    size = len(line) + sum(array.size * int(types[name][2:]) for name, array in present.items())
+
+    def pieces() -> Iterator[bytes]:
+        yield line
+        for name, array in present.items():
+            for first in range(0, len(array), 256):
+                yield array[first : first + 256].astype(types[name]).tobytes()
+
+    digest, data = _packed(pieces(), size)
+    return {
+        "hash": digest,
+        "stops": instance.stops,
+        "closed": instance.closed,
+        "unit": instance.unit,
+        "data": data,
+    }
+
+
+def decode(
+    data: bytes, name: str = "matrix", source: str | None = None, notes: Sequence[str] = ()
+) -> Instance:
+    try:
+        content = zlib.decompress(data)
+        offset = content.index(b"\n") + 1
+        header = json.loads(content[:offset])
+        fields = {field: header[field] for field in _PLAIN_FIELDS}
+        for field, dtype, shape in header["arrays"]:
+            fields[field] = np.frombuffer(content, dtype, math.prod(shape), offset).reshape(shape)
+            offset += fields[field].nbytes
+            # A copy is aligned and writable, as the kernels were compiled to expect.
+            fields[field] = fields[field].copy()
+        return Instance(
+            name=name,
+            source=source,
+            notes=tuple(notes),
+            labels=tuple(header["labels"]),
+            fixed_arcs=tuple((a, b) for a, b in header["fixed_arcs"]),
+            columns={column: tuple(cells) for column, cells in header["columns"]},
+            **fields,
+        )
+    except (zlib.error, ValueError, TypeError, KeyError) as error:
+        raise InputError(f"the stored instance is damaged ({error})") from None
+
+
+def content_hash(data: bytes) -> str | None:
+    """The hash that stored data ought to be filed under; None if it does not even decompress."""
+    try:
+        return hashlib.sha256(zlib.decompress(data)).hexdigest()
+    except zlib.error:
+        return None
+
+
+def _narrowest(array: Array) -> str:
+    if array.dtype.kind == "f":
+        return "<f8"
+    reach = max(int(array.max()), ~int(array.min()))
+    return next(f"<i{size}" for size in (1, 2, 4, 8) if reach < 2 ** (8 * size - 1))
+
+
+def _packed(pieces: Iterator[bytes], size: int) -> tuple[str, bytes]:
+    if size < DEFLATE_FROM:
+        content = b"".join(pieces)
+        return hashlib.sha256(content).hexdigest(), zlib.compress(content, level=0)
+    digest, deflater, data = hashlib.sha256(), zlib.compressobj(level=1), bytearray()
+    for piece in pieces:
+        digest.update(piece)
+        data += deflater.compress(piece)
+        if len(data) > LARGEST_DATA:
+            raise InputError(
+                f"the matrix is too large to store: over {LARGEST_DATA >> 20} MB compressed; "
+                "give coordinates instead, or use `titov solve`"
+            )
+    return digest.hexdigest(), bytes(data + deflater.flush())

@@ -1,0 +1,156 @@
+"""Opening the database, and its transactions. Its failures leave here as `ServiceError`s."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from datetime import datetime
+from importlib import import_module
+from pathlib import Path
+from typing import Any, Self
+
+import sqlalchemy as sa
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.functions import FunctionElement
+
+from titov import migrations
+from titov.errors import ServiceError
+from titov.migrations.columns import Moment
+from titov.models import engines
+from titov.models.locks import locked
+
+WRITE_WAIT_SECONDS = 60
+# Keys of PostgreSQL's advisory locks: "titov" in ASCII, and a number.
+UPGRADE_LOCK, INSTANCES_LOCK = 0x7469746F7601, 0x7469746F7602
+
+
+class Database:
+    """Threads may share one. A forked process must open its own."""
+
+    def __init__(self, url: str | None = None, check: bool = True) -> None:
+        """By default the one in the settings. `check` creates a new one, and refuses another version."""
+        self.engine = engines.create(url)
+        self.sqlite = self.engine.dialect.name == "sqlite"
+        if check:
+            try:
+                self._check()
+            except BaseException:
+                self.close()
+                raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __str__(self) -> str:
+        """Where it is, without a password."""
+        url = self.engine.url
+        return str(url.database if self.sqlite else url.set(drivername="postgresql", query={}))
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+    @contextmanager
+    def read(self) -> Iterator[sa.Connection]:
+        """A connection that blocks no writer. Each statement sees what was committed when it began."""
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except (sa.exc.IntegrityError, sa.exc.DataError):
+            raise
+        except sa.exc.DBAPIError as error:
+            cause = str(error.orig).strip().partition("\n")[0]
+            raise ServiceError(f"cannot use the database {self}: {cause}") from None
+
+    @contextmanager
+    def write(self) -> Iterator[sa.Connection]:
+        """A transaction, committed unless the block raises. On SQLite one runs at a time: keep it short."""
+        with self.read() as connection, self._only_writer(), connection.begin():
+            if self.sqlite:
+                connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    @contextmanager
+    def instances_lock(self, exclusive: bool = False) -> Iterator[None]:
+        """Shared while storing instances that no job names yet; exclusive while deleting such instances."""
+        if self.sqlite:
+            with locked(self._beside("instances.lock"), math.inf, shared=not exclusive):
+                yield
+            return
+        with self.read() as connection:
+            lock = sa.func.pg_advisory_xact_lock if exclusive else sa.func.pg_advisory_xact_lock_shared
+            connection.execute(sa.select(lock(INSTANCES_LOCK)))
+            yield
+
+    def version(self) -> str | None:
+        """The schema's version; None if the database is new."""
+        with self.read() as connection:
+            if not sa.inspect(connection).has_table("titov_version"):
+                return None
+            version: str | None = connection.scalar(sa.text("SELECT version_num FROM titov_version"))
+        if version and version > migrations.HEAD:
+            raise ServiceError(f"the database {self} was written by a newer Titov; upgrade Titov")
+        return version
+
+    def upgrade(self) -> None:
+        """Bring the schema up to date. Any number of processes may race to do so."""
+        from alembic import command, config, util
+
+        if self.sqlite:
+            with self.read() as connection, self._only_writer():
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+        with self.write() as connection:
+            if not self.sqlite:
+                connection.execute(sa.select(sa.func.pg_advisory_xact_lock(UPGRADE_LOCK)))
+            setup = config.Config(attributes={"connection": connection})
+            setup.set_main_option("script_location", "titov:migrations")
+            try:
+                command.upgrade(setup, "head")
+            except util.CommandError as error:
+                raise ServiceError(f"cannot upgrade the database {self}: {error}") from None
+
+    def _check(self) -> None:
+        if (version := self.version()) is None:
+            self.upgrade()
+        elif version != migrations.HEAD:
+            raise ServiceError(f"the database {self} was written by an older Titov; run `titov db upgrade`")
+
+    def _only_writer(self) -> AbstractContextManager[None]:
+        """SQLite before 3.51.3 can corrupt its log if one connection checkpoints while another writes.
+
+        An automatic checkpoint runs inside COMMIT, but after SQLite has let go of its own write lock.
+        This lock lasts until COMMIT returns.
+        """
+        return locked(self._beside("write.lock"), WRITE_WAIT_SECONDS) if self.sqlite else nullcontext()
+
+    def _beside(self, suffix: str) -> Path:
+        return Path(f"{self}-{suffix}")
+
+
+def insert_new(connection: sa.Connection, table: sa.Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Insert the rows whose keys are not there yet."""
+    if rows:
+        dialect = import_module(f"sqlalchemy.dialects.{connection.dialect.name}")
+        connection.execute(dialect.insert(table).on_conflict_do_nothing(), rows)
+
+
+def now(plus_seconds: float = 0) -> sa.ColumnElement[datetime]:
+    """The time by the database's clock, which is the only one that all machines share."""
+    return _Now(float(plus_seconds))
+
+
+class _Now(FunctionElement[datetime]):
+    type = Moment()
+    inherit_cache = True
+
+
+@compiles(_Now, "sqlite")
+def _sqlite_now(element: _Now, compiler: Any, **options: Any) -> str:
+    seconds = compiler.process(element.clauses, **options)
+    return f"strftime('%Y-%m-%d %H:%M:%f000', 'now', {seconds} || ' seconds')"
+
+
+@compiles(_Now, "postgresql")
+def _postgresql_now(element: _Now, compiler: Any, **options: Any) -> str:
+    return f"(statement_timestamp() + make_interval(secs => {compiler.process(element.clauses, **options)}))"

@@ -1,0 +1,185 @@
+"""Every change of a job's status after it is stored.
+
+A running job has a holder, a token that no two claims share. Only its holder can renew or finish it, so a
+message that comes twice, or a process that wakes up late, changes nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from operator import itemgetter
+from typing import TYPE_CHECKING, Any
+
+import sqlalchemy as sa
+
+from titov import settings
+from titov.models.batches import Batch
+from titov.models.database import Database, now
+from titov.models.tables import QUEUED, RUNNING, batches, instances, jobs, results
+from titov.solver import SOLVER_VERSION
+
+if TYPE_CHECKING:
+    from titov.solver.instance import Instance
+    from titov.solver.solution import Solution
+
+CHUNK_SECONDS = 0.25
+# The most jobs in a chunk, by attempts lost. A job that kills its process is soon alone, and then fails.
+CHUNK_JOBS = (500, 16, 1, 1, 1)
+
+Outcome = dict[str, Any] | str
+"""A row of `results`, or the reason for failing."""
+_UNHELD = {"holder": None, "lease_until": None}
+_STAGE = itemgetter("from", "to", "reduction", "penalty", "score")
+
+
+@dataclass(frozen=True)
+class Chunk:
+    holder: str
+    batch: Batch
+    jobs: list[int]
+
+
+def claim(database: Database, queue: str, first_batch: int, holder: str) -> Chunk | None:
+    """Lease a chunk of the first batch from `first_batch` on that has queued jobs, or else of the oldest."""
+    stops = sa.select(instances.c.stops).where(instances.c.hash == jobs.c.instance_hash).scalar_subquery()
+    queued = (
+        sa.select(jobs.c.id, jobs.c.batch_id, jobs.c.lost_attempts, stops.label("stops"))
+        .where(QUEUED, jobs.c.queue == queue)
+        .order_by(jobs.c.batch_id, jobs.c.id)
+        .with_for_update(skip_locked=True, of=jobs)
+    )
+    with _briefly(database) as connection:
+        head = connection.execute(queued.where(jobs.c.batch_id >= first_batch).limit(1)).first()
+        if not (head := head or connection.execute(queued.limit(1)).first()):
+            return None
+        batch = Batch(*connection.execute(batches.select().where(batches.c.id == head.batch_id)).one())
+        most = min(int(CHUNK_SECONDS / batch.options.expected_seconds(head.stops)), CHUNK_JOBS[0]) or 1
+        following = queued.where(jobs.c.batch_id >= batch.id).limit(most)
+        chosen = _chunk(batch, connection.execute(following).all())
+        lease = {"status": "running", "holder": holder, "lease_until": now(settings.lease_seconds())}
+        connection.execute(jobs.update().where(jobs.c.id.in_(chosen)).values(lease))
+    return Chunk(holder, batch, chosen)
+
+
+def _chunk(batch: Batch, candidates: Sequence[sa.Row[int, int, int, int]]) -> list[int]:
+    chosen: list[int] = []
+    options, seconds, most = batch.options, 0.0, CHUNK_JOBS[0]
+    for job, batch_id, lost_attempts, stops in candidates:
+        seconds += options.expected_seconds(stops)
+        most = min(most, CHUNK_JOBS[lost_attempts])
+        if batch_id != batch.id or (chosen and (seconds > CHUNK_SECONDS or len(chosen) >= most)):
+            break
+        chosen.append(job)
+    return chosen
+
+
+def stored_instances(database: Database, chunk: Chunk) -> list[tuple[int, bytes]]:
+    data = sa.select(instances.c.data).where(instances.c.hash == jobs.c.instance_hash).scalar_subquery()
+    query = sa.select(jobs.c.id, data).where(jobs.c.id.in_(chunk.jobs))
+    with database.read() as connection:
+        return sorted((job, data) for job, data in connection.execute(query))
+
+
+def renew(database: Database, holder: str) -> bool:
+    """False if the jobs were cancelled, or given to another holder."""
+    with _briefly(database) as connection:
+        return bool(_change(connection, _held(holder), lease_until=now(settings.lease_seconds())))
+
+
+def outcome(instance: Instance, solution: Solution) -> Outcome:
+    return {
+        "length": solution.length,
+        "given_length": solution.given_length,
+        "titov_length": solution.titov_length,
+        "lower_bound": solution.lower_bound,
+        "optimal": solution.optimal,
+        "seconds": solution.seconds,
+        "solver_version": SOLVER_VERSION,
+        "reused": False,
+        "positions": solution.order,
+        "tour": [instance.labels[stop] for stop in solution.order],
+        "trace": list(map(_STAGE, solution.trace)),
+    }
+
+
+def finish(database: Database, holder: str, outcomes: Mapping[int, Outcome]) -> list[int]:
+    """Store the outcomes of the jobs that are still held, and name those jobs. The rest are queued again."""
+    ended = {"finished_at": now(), **_UNHELD}
+    with _briefly(database) as connection:
+        held = connection.scalars(_locking(_held(holder))).all()
+        rows = []
+        for job in held:
+            match outcomes.get(job):
+                case dict(result):
+                    rows.append({"job_id": job, **result})
+                case str(reason):
+                    _change(connection, jobs.c.id == job, status="failed", error=reason, **ended)
+        if rows:
+            done = jobs.c.id.in_([row["job_id"] for row in rows])
+            connection.execute(jobs.update().where(done).values(status="done", **ended))
+            connection.execute(results.insert(), rows)
+        if any(job not in outcomes for job in held):
+            _change(connection, _held(holder), status="queued", **_UNHELD)
+    return [job for job in held if job in outcomes]
+
+
+def holders(database: Database) -> dict[str, bool]:
+    """Who holds jobs, and whether the lease has run out."""
+    query = sa.select(jobs.c.holder, sa.func.max(jobs.c.lease_until) < now()).where(RUNNING)
+    with database.read() as connection:
+        return {holder: bool(late) for holder, late in connection.execute(query.group_by(jobs.c.holder))}
+
+
+def hand_back(database: Database, holder: str) -> int:
+    """Queue a holder's jobs again, through no fault of theirs."""
+    with _briefly(database) as connection:
+        return _change(connection, _held(holder), status="queued", **_UNHELD)
+
+
+def take_back(database: Database, holder: str, cause: str) -> tuple[int, int]:
+    """Count a lost attempt against a holder's jobs. Returns how many were queued again, and how many failed."""
+    lost = {"lost_attempts": jobs.c.lost_attempts + 1, **_UNHELD}
+    last = _held(holder) & (jobs.c.lost_attempts >= len(CHUNK_JOBS) - 1)
+    reason = f"gave up after {len(CHUNK_JOBS)} attempts; in the last, {cause}"
+    with _briefly(database) as connection:
+        failed = _change(connection, last, status="failed", error=reason, finished_at=now(), **lost)
+        return _change(connection, _held(holder), status="queued", **lost), failed
+
+
+def cancel(database: Database, batch: Batch) -> int:
+    unfinished = (jobs.c.batch_id == batch.id) & jobs.c.status.in_(["queued", "running"])
+    with database.write() as connection:
+        return _change(connection, unfinished, status="cancelled", finished_at=now(), **_UNHELD)
+
+
+def retry(database: Database, batch: Batch) -> int:
+    """Queue failed and cancelled jobs again, save those whose input was refused: they have no instance."""
+    ended = (jobs.c.batch_id == batch.id) & jobs.c.status.in_(["failed", "cancelled"])
+    anew = {"status": "queued", "error": None, "finished_at": None, "lost_attempts": 0}
+    with database.write() as connection:
+        return _change(connection, ended & jobs.c.instance_hash.is_not(None), **anew)
+
+
+@contextmanager
+def _briefly(database: Database) -> Iterator[sa.Connection]:
+    """A transaction that PostgreSQL ends if its process freezes, so that its locks hold up nobody."""
+    with database.write() as connection:
+        if not database.sqlite:
+            milliseconds = int(1000 * min(max(settings.lease_seconds(), 2), 3600))
+            connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = {milliseconds}")
+        yield connection
+
+
+def _held(holder: str) -> sa.ColumnElement[bool]:
+    return sa.and_(RUNNING, jobs.c.holder == holder)
+
+
+def _locking(condition: sa.ColumnElement[bool]) -> sa.Select[int]:
+    """Jobs are always locked in the order of their ids, which rules out deadlocks."""
+    return sa.select(jobs.c.id).where(condition).order_by(jobs.c.id).with_for_update().correlate(None)
+
+
+def _change(connection: sa.Connection, condition: sa.ColumnElement[bool], **values: Any) -> int:
+    return connection.execute(jobs.update().where(jobs.c.id.in_(_locking(condition))).values(values)).rowcount

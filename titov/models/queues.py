@@ -1,0 +1,63 @@
+"""Queues, and the workers that serve them."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import sqlalchemy as sa
+
+from titov.errors import UsageError
+from titov.models.database import Database, now
+from titov.models.tables import QUEUED, RUNNING, jobs, workers
+
+DEFAULT_QUEUE = "default"
+ALIVE_SECONDS = 6
+
+
+def check_queue(queue: str) -> None:
+    if not re.fullmatch(r"[\w.-]{1,64}", queue):
+        raise UsageError(
+            f"a queue's name is up to 64 letters, digits, dots, dashes and underscores: {queue!r}"
+        )
+
+
+def has_work(database: Database, queue: str) -> bool:
+    with database.read() as connection:
+        return bool(connection.scalar(sa.select(sa.exists().where(QUEUED, jobs.c.queue == queue))))
+
+
+def backlog(database: Database) -> list[tuple[str, int, str, int]]:
+    """The unfinished jobs, counted by queue, batch and status."""
+    key = jobs.c["queue", "batch_id"]
+    counts = [
+        sa.select(*key, sa.literal(status), sa.func.count()).where(condition).group_by(*key)
+        for status, condition in (("queued", QUEUED), ("running", RUNNING))
+    ]
+    with database.read() as connection:
+        return [tuple(row) for row in connection.execute(sa.union_all(*counts))]
+
+
+def live_workers(database: Database) -> list[dict[str, Any]]:
+    live = sa.select(*workers.c["name", "queues", "concurrency", "started_at"])
+    with database.read() as connection:
+        rows = connection.execute(live.where(workers.c.alive_until > now()).order_by(workers.c.started_at))
+        return [row._asdict() for row in rows]
+
+
+def is_served(database: Database, queue: str) -> bool:
+    return any(queue in worker["queues"] for worker in live_workers(database))
+
+
+def check_in(database: Database, worker: str, name: str, queues: Sequence[str], concurrency: int) -> None:
+    """Say that a worker is alive. Whenever one joins, those that died long ago are forgotten."""
+    with database.write() as connection:
+        alive = {"alive_until": now(ALIVE_SECONDS)}
+        if not connection.execute(workers.update().where(workers.c.id == worker).values(alive)).rowcount:
+            connection.execute(workers.delete().where(workers.c.alive_until < now(-3600)))
+            new = workers.insert().values(id=worker, name=name, queues=queues, concurrency=concurrency)
+            connection.execute(new.values(started_at=now(), **alive))
+
+
+def check_out(database: Database, worker: str) -> None:
+    with database.write() as connection:
+        connection.execute(workers.delete().where(workers.c.id == worker))
