@@ -1,0 +1,1 @@
+"""Files and routing services in, tours out."""

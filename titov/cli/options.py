@@ -1,0 +1,80 @@
+"""The flags that `solve`, `submit`, `schedule add` and `inspect` share."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Annotated, Any, get_type_hints
+
+import typer
+
+from titov.formats.options import ReadOptions
+from titov.solver.options import Options
+
+Paths = Annotated[list[str], typer.Argument(metavar="PATH...", help="Files, folders, globs, or - for stdin.")]
+
+# For each panel of the help, each flag's placeholder and text. Types and defaults are the dataclasses'.
+_FLAGS = {
+    "Solving": {
+        "method": (None, "search improves on Titov's tour; exact and little prove the optimum."),
+        "seed": ("N", "One input and seed give one tour."),
+        "time_limit": ("SECONDS", "Return the best tour so far after this long."),
+        "effort": ("FACTOR", "More than 1 searches longer, less than 1 stops sooner."),
+    },
+    "Route": {
+        "start": ("STOP", "The label of the stop to begin at."),
+        "end": ("STOP", "The label of the stop to finish at. Implies --open."),
+        "open": (None, "Drop the way back to the start."),
+        "metric": ("METRIC", "duration or distance by road (TITOV_OSRM_URL), great-circle or euclidean."),
+        "group_by": ("COLUMN", "Make an instance for each value of this column."),
+    },
+    "Reading (seldom needed)": {
+        "layout": ("LAYOUT", "What a table is: matrix, stops or arcs."),
+        "axes": ("AXES", "What the coordinates are: lat-lon, lon-lat or x-y."),
+        "arcs": ("WAYS", "Whether from/to rows or half a matrix are one-way or two-way."),
+        "label": ("COLUMN", "The column that names the stops."),
+        "cost": ("COLUMN", "The column of costs in a from/to list."),
+        "sheet": ("NAME", "The one sheet of a workbook, or array of an .npz, to read."),
+        "decimal": ("MARK", "The decimal mark: point or comma."),
+        "encoding": ("NAME", "The text's encoding, such as cp1252."),
+        "ignore_constraints": (None, "Solve without the file's time windows, loads or vehicles."),
+        "max_snap": ("METRES", "How far a stop may lie from a road."),
+    },
+}
+_BUNDLES: dict[str, Any] = {"options": Options, "reading": ReadOptions}
+
+
+def solving(command: Callable[..., None]) -> Callable[..., None]:
+    """Put flags in place of a command's `options: Options` and `reading: ReadOptions` parameters."""
+    declared = inspect.signature(command, eval_str=True).parameters
+    bundles = {name: bundle for name, bundle in _BUNDLES.items() if name in declared}
+
+    @functools.wraps(command)
+    def with_flags(**values: Any) -> None:
+        for name, bundle in bundles.items():
+            values[name] = bundle(**{field.name: values.pop(field.name) for field in fields(bundle)})
+        command(**values)
+
+    parameters = [p.replace(kind=p.KEYWORD_ONLY) for name, p in declared.items() if name not in bundles]
+    parameters += [flag for bundle in bundles.values() for flag in _flags(bundle)]
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def _flags(bundle: Any) -> list[inspect.Parameter]:
+    types = get_type_hints(bundle)
+    return [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=getattr(bundle, name),
+            annotation=Annotated[
+                types[name],
+                typer.Option("--" + name.replace("_", "-"), metavar=metavar, help=text, rich_help_panel=panel),
+            ],
+        )
+        for panel, flags in _FLAGS.items()
+        for name, (metavar, text) in flags.items()
+        if name in types
+    ]

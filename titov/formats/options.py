@@ -1,0 +1,50 @@
+"""How to read files, and the shape of the routes in them."""
+
+import codecs
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from titov.errors import UsageError
+
+Metric = Literal["duration", "distance", "euclidean", "great-circle"]
+Layout = Literal["matrix", "stops", "arcs"]
+Axes = Literal["lat-lon", "lon-lat", "x-y"]
+Arcs = Literal["one-way", "two-way"]
+Decimal = Literal["point", "comma"]
+ExportKind = Literal["tour", "csv", "geojson", "gpx", "links"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Each field is the flag of the same name. None leaves the choice to the file's content."""
+
+    start: str | None = None
+    end: str | None = None
+    open: bool = False
+    metric: Metric | None = None
+    group_by: str | None = None
+    layout: Layout | None = None
+    axes: Axes | None = None
+    arcs: Arcs | None = None
+    label: str | None = None
+    cost: str | None = None
+    sheet: str | None = None
+    decimal: Decimal | None = None
+    encoding: str | None = None
+    ignore_constraints: bool = False
+    max_snap: float = 500.0
+
+    def __post_init__(self) -> None:
+        choices = {"metric": Metric, "layout": Layout, "axes": Axes, "arcs": Arcs, "decimal": Decimal}
+        for name, kind in choices.items():
+            if (value := getattr(self, name)) not in (None, *get_args(kind)):
+                raise UsageError(f"unknown {name} {value!r}; choose from {', '.join(get_args(kind))}")
+        for name in ("start", "end", "group_by", "label", "cost", "sheet"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, str(value))
+        if not self.max_snap > 0:
+            raise UsageError(f"--max-snap must be a positive number of metres, not {self.max_snap}")
+        try:
+            codecs.encode("", self.encoding or "utf-8").decode(self.encoding or "utf-8")
+        except (LookupError, TypeError, AttributeError, ValueError):
+            raise UsageError(f"unknown encoding {self.encoding!r}; try one such as cp1252") from None
