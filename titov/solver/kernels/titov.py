@@ -111,9 +111,12 @@ def _entry(cost: Array, potential: Array, index: int) -> int:
 
 @routine
 def _least(cost: Array, potential: Array, floor: int) -> tuple[int, int]:
-    """A line's least entry and its place, knowing that none is below `floor`."""
+    """A line's least entry and its place, knowing that none is below `floor`.
+
+    Among equals it takes the last. Ties strike the first lines first, which would cost every line a scan.
+    """
     least, at = _huge(cost), 0
-    for first in range(0, len(cost), BLOCK):
+    for first in range((len(cost) - 1) // BLOCK * BLOCK, -1, -BLOCK):
         costs, potentials, lowest = cost[first : first + BLOCK], potential[first:], _huge(cost)
         for index in range(len(costs)):
             lowest = min(lowest, _entry(costs, potentials, index))
@@ -121,9 +124,9 @@ def _least(cost: Array, potential: Array, floor: int) -> tuple[int, int]:
             least, at = lowest, first
             if least <= floor:
                 break
-    costs, potentials, place = cost[at : at + BLOCK], potential[at:], np.int32(BLOCK)
+    costs, potentials, place = cost[at : at + BLOCK], potential[at:], np.int32(0)
     for index in range(len(costs)):
-        place = min(place, np.int32(index if _entry(costs, potentials, index) == least else BLOCK))
+        place = max(place, np.int32(index if _entry(costs, potentials, index) == least else 0))
     return least, at + int(place)
 
 
