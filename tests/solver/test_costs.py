@@ -120,3 +120,8 @@ def test_a_stop_that_is_cut_off_is_named():
     for route in {}, {"closed": False}, {"start": 0, "closed": False}:
         with pytest.raises(titov.NoTourError, match=r"no tour exists: stop 'Isle'"):
             titov.solve(titov.Instance(matrix=matrix, labels=("Quay", "Mill", "Isle")), **route)
+
+
+def test_rounding_never_takes_the_bound_below_zero():
+    solution = titov.solve(random_matrix(12, low=0, high=2) / math.pi, closed=False)
+    assert (solution.lower_bound, solution.length, solution.optimal) == (0, 0, True)
