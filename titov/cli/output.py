@@ -14,9 +14,10 @@ from typing import Annotated, Any, Literal, TextIO
 
 import typer
 
+from titov.errors import UsageError
 from titov.formats.text import printable, spreadsheet_cell
 from titov.reports import results as result_views
-from titov.reports import table
+from titov.reports import stages, table
 from titov.reports.files import replacing
 from titov.reports.summary import Summary
 from titov.reports.table import Row
@@ -73,22 +74,22 @@ def emit_results(
 ) -> Summary:
     """Print results as `solve` and `report` do, and return their totals."""
     summary = Summary()
-    traces: list[tuple[str, Sequence[Row]]] = []
+    traces: list[tuple[Result, Sequence[Row]]] = []
 
     def tallied() -> Iterator[tuple[Result, float | None]]:
         for result in results:
             optimum = optimum_of(result) if optimum_of else None
             summary.add(result, optimum)
             if trace_of and chosen(format, output) == "table":
-                traces.append((result.name, trace_of(result)))
+                traces.append((result, trace_of(result)))
             yield result, optimum
 
     def lines() -> Iterator[str]:
         yield from result_views.lines(tallied(), summary, width(output))
-        for name, trace in traces:
+        for result, trace in traces:
             if trace:
-                yield from ("", f"Titov's stages for {printable(name)} (stops are positions, from 0)")
-                yield from table.lines(result_views.stage_rows(trace), width(output))
+                yield from ("", f"Titov's stages for {printable(result.name)}:")
+                yield from stages.trace_lines(result, trace, width(output))
 
     def records() -> Iterator[Row]:
         for result, optimum in tallied():
@@ -109,6 +110,13 @@ def emit_lines(lines: Iterable[str], output: Path | None = None) -> None:
     with opened(output) as stream:
         for line in lines:
             stream.write(line + "\n")
+
+
+def emit_bytes(content: bytes, output: Path | None) -> None:
+    if output is None and sys.stdout.isatty():
+        raise UsageError("a picture needs a file: add -o FILE")
+    with opened(output) as stream:
+        stream.buffer.write(content)
 
 
 def note(text: str) -> None:
@@ -195,5 +203,6 @@ def _csv_cell(value: Any) -> Any:
         case datetime():
             return value.isoformat()
         case bool() | list() | tuple() | dict():
-            return printable(_json(value, ascii_only=False))
+            text = _json(value, ascii_only=False)
+            return text if text.isprintable() else _json(value)
     return value

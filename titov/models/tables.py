@@ -30,7 +30,8 @@ batches = sa.Table(
     sa.Column("effort", sa.Double, nullable=False),
     sa.Column("created_at", Moment, nullable=False),
     sa.UniqueConstraint("uid", name="batches_uid"),
-    sa.Index("batches_by_name", "name", "id"),
+    sa.Index("batches_by_name", "name"),
+    sa.Index("batches_by_time", "created_at"),
     sqlite_autoincrement=True,
 )
 
@@ -129,18 +130,16 @@ schedule_runs = sa.Table(
     sa.Column("schedule_id", Id, sa.ForeignKey("schedules.id", ondelete="CASCADE"), nullable=False),
     sa.Column("due", Moment, nullable=False),
     sa.Column("status", sa.Text, nullable=False),
-    sa.Column("missed", sa.BigInteger, nullable=False, server_default="0"),
     sa.Column("reason", AnyText),
     sa.Column("batch_id", Id, sa.ForeignKey("batches.id", ondelete="SET NULL")),
     sa.Column("attempt", sa.Integer, nullable=False, server_default="0"),
     sa.Column("lease_until", Moment),
-    sa.Column("export_pending", sa.Boolean, nullable=False, server_default=sa.false()),
     sa.Column("exported_to", AnyText),
     sa.UniqueConstraint("schedule_id", "due", name="schedule_runs_due"),
     sa.CheckConstraint(
-        "status IN ('pending', 'submitted', 'skipped', 'failed')", name="schedule_runs_status"
+        "status IN ('pending', 'submitted', 'ended', 'skipped', 'failed')", name="schedule_runs_status"
     ),
     sa.Index("schedule_runs_by_batch", "batch_id"),
-    sa.Index("schedule_runs_by_status", "status", "export_pending"),
+    sa.Index("schedule_runs_by_status", "status"),
     sqlite_autoincrement=True,
 )

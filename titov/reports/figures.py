@@ -66,3 +66,7 @@ def moment(time: datetime) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("ch") else "s")
+
+
+def rounded(seconds: float | None) -> Figure:
+    return Figure("" if seconds is None else f"{seconds:.3f}")

@@ -1,21 +1,26 @@
 """Results as records for programs, and as a table for people."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from tempfile import SpooledTemporaryFile
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from titov.formats.text import printable
 from titov.reports import table
-from titov.reports.figures import Figure, max_gap, percent, percent_above, saving, verdict
+from titov.reports.figures import max_gap, percent, percent_above, rounded, saving, verdict
 from titov.reports.summary import Summary
 from titov.reports.table import Row
 from titov.result import Result
 
+if TYPE_CHECKING:
+    from titov.models.history import Entry
+
 _OWN_FIELDS = [field.name for field in fields(Result)]
 FIELDS = [*_OWN_FIELDS, "saving_percent", "max_gap_percent"]
+HISTORY_FIELDS = ["batch", "batch_name", "submitted", *FIELDS]
 OPTIMUM_FIELDS = ["optimum", "gap_percent"]
-M = Figure("M")
 
 
 def record(result: Result) -> dict[str, Any]:
@@ -42,7 +47,7 @@ def lines(
         def rows() -> Iterator[Row]:
             for result, optimum in results:
                 if result.error:
-                    print(printable(failure(result)), file=failures)
+                    print(printable(f"{result.name} {result.status}: {result.error}"), file=failures)
                 yield _row(result, optimum)
 
         yield from table.lines(rows(), width, spare=("seconds", "titov", "optimum"))
@@ -57,8 +62,19 @@ def lines(
         yield from table.wrapped(printable(sentence), width)
 
 
-def failure(result: Result) -> str:
-    return f"{result.name} {result.status}: {result.error}"
+def history_record(entry: Entry) -> Row:
+    return dict(zip(HISTORY_FIELDS, entry[:3], strict=False)) | record(entry.result)
+
+
+def history_row(entry: Entry) -> Row:
+    row = _row(entry.result, None)
+    return {
+        "submitted": f"{entry.submitted:%Y-%m-%d %H:%M}Z",
+        "batch": entry.batch,
+        "batch_name": entry.batch_name,
+        "job": entry.result.job,
+        "method": entry.result.method,
+    } | {key: row[key] for key in ("status", "stops", "length", "unit", "saving", "gap")}
 
 
 def _row(result: Result, optimum: float | None) -> Row:
@@ -74,17 +90,5 @@ def _row(result: Result, optimum: float | None) -> Row:
         "gap": verdict(result),
         "optimum": optimum,
         "true_gap": percent(percent_above(result.length, optimum), 2),
-        "seconds": None if result.seconds is None else round(result.seconds, 3),
+        "seconds": rounded(result.seconds),
     }
-
-
-def stage_rows(trace: Iterable[Row], labels: Sequence[str] | None = None) -> Iterator[Row]:
-    """Titov's stages for a table: stops by their labels if those are known, and M for infinity."""
-    for stage in trace:
-        row = {key: M if value is None else value for key, value in stage.items()}
-        yield row | {end: label(labels, stage[end]) for end in ("from", "to") if labels}
-
-
-def label(labels: Sequence[str], position: int) -> str:
-    """An open route's trace may name the virtual stop that joins its end to its start."""
-    return labels[position] if position < len(labels) else "*"

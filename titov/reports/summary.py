@@ -38,7 +38,6 @@ class Summary:
     seconds: float = 0.0
     lengths: defaultdict[str | None, float] = field(default_factory=lambda: defaultdict(int))
     saving: Spread = field(default_factory=Spread)
-    titov_excess: Spread = field(default_factory=Spread)
     max_gap: Spread = field(default_factory=Spread)
     gap: Spread = field(default_factory=Spread)
 
@@ -51,7 +50,6 @@ class Summary:
         self.seconds += 0 if result.reused else result.seconds or 0
         self.lengths[result.unit] += result.length
         self.saving.add(saving(result.length, result.given_length))
-        self.titov_excess.add(percent_above(result.titov_length, result.length))
         self.max_gap.add(max_gap(result))
         self.gap.add(percent_above(result.length, optimum))
 
@@ -72,6 +70,12 @@ class Summary:
     def total_length(self) -> str:
         return " + ".join(amount(length, unit) for unit, length in self.lengths.items())
 
+    @property
+    def bounded(self) -> str:
+        """The caveat on `max_gap`, if it leaves any tours out."""
+        some = self.max_gap.count < self.statuses["done"]
+        return f" for the {self.max_gap.count:,} with a positive bound" if some else ""
+
     def sentences(self) -> Iterator[str]:
         counts = ", ".join(f"{count:,} {status}" for status, count in self.counts.items())
         yield f"{counted(self.total, 'instance')}: {counts}." if counts else "No results."
@@ -85,7 +89,9 @@ class Summary:
         if self.optimal == done:
             yield "Every tour is proved optimal." if done > 1 else "The tour is proved optimal."
         elif self.max_gap.count:
-            worst = f" ({at_most(self.max_gap.worst)} at worst); {self.optimal:,} proved optimal"
+            worst = (
+                f"{self.bounded} ({at_most(self.max_gap.worst)} at worst); {self.optimal:,} proved optimal"
+            )
             yield f"At most {at_most(self.max_gap.mean)} above the optimum{mean and mean + worst}."
         if self.gap.count:
             yield (

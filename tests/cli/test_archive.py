@@ -1,0 +1,190 @@
+import gzip
+import json
+
+import numpy as np
+import pytest
+import sqlalchemy as sa
+
+from tests.cli.stored import BROKEN, data, scattered, store, titov
+from tests.services import drain
+from titov.errors import InputError, TitovError
+from titov.models import tables
+from titov.models.archive import exporting, file, pruning, verifying
+from titov.models.database import Database
+from titov.models.timetable import duration
+from titov.solver.instance import Instance
+
+COSTS = np.random.default_rng(0).integers(1, 99, (6, 6))
+VARIED = [
+    Instance(name="whole", matrix=COSTS),
+    Instance(name="huge", matrix=COSTS + 2**62),
+    Instance(name="fixed", matrix=COSTS + COSTS.T, fixed_arcs=((4, 1),), start=2, end=0, closed=False),
+    Instance(name="forbidden", matrix=np.where(COSTS > 85, np.inf, COSTS / 10)),
+    scattered("nul\0 東京", stops=3, labels=("=1", "\0", "\ud800"), notes=("assumed",), unit="km"),
+    scattered("open", closed=False),
+    *(
+        scattered(f"tiny{stops}{closed}", stops, closed=closed)
+        for stops in (1, 2)
+        for closed in (True, False)
+    ),
+    BROKEN,
+]
+
+
+def counts(database):
+    with database.read() as connection:
+        stored = tables.batches, tables.jobs, tables.results, tables.instances
+        return [connection.scalar(sa.select(sa.func.count()).select_from(table)) for table in stored]
+
+
+def everything():
+    return data("report", "varied"), data("show", 5), data("trace", 3), data("history", "whole")
+
+
+@pytest.fixture
+def archive(tmp_path, monkeypatch):
+    """An archive of two batches from a database of its own, and what commands printed there."""
+    with monkeypatch.context() as patch:
+        patch.setenv("TITOV_DATABASE_URL", f"sqlite:///{tmp_path}/source.db")
+        patch.setattr(exporting, "PART_BYTES", 150)
+        with Database() as source:
+            store(source, "varied", VARIED, days_ago=3)
+            store(source, "again", VARIED[:1])
+        titov("archive", "export", tmp_path / "all.gz")
+        return tmp_path / "all.gz", everything()
+
+
+def test_an_import_restores_everything_and_a_second_adds_nothing(archive, database, tmp_path):
+    path, printed = archive
+    assert "Added 2 batches, 12 jobs and 11 results" in titov("archive", "import", path).stderr
+    assert "Added 0 batches, 0 jobs and 0 results" in titov("archive", "import", path).stderr
+    assert (everything(), counts(database)) == (printed, [2, 12, 11, 10])
+    assert "10 instances and 11 results: all are sound" in titov("archive", "verify").stderr
+    titov("archive", "export", tmp_path / "again.gz")
+    assert jobs_in(tmp_path / "again.gz") == jobs_in(path)
+
+
+def jobs_in(path):
+    return [record for record in file.read(path) if record["record"] in ("batch", "job")]
+
+
+def test_a_damaged_archive_adds_nothing(archive, database, monkeypatch):
+    monkeypatch.setattr("titov.models.archive.importing.PAGE_ROWS", 2)
+    path, _ = archive
+    whole, records = path.read_bytes(), list(file.read(path))
+    lines = gzip.decompress(whole).splitlines(keepends=True)
+    damaged = [
+        b"",
+        b"name,x,y\n",
+        whole[:-1],
+        whole[: len(whole) // 2],
+        whole + whole,
+        *(whole[:at] + bytes([whole[at] ^ 16]) + whole[at + 1 :] for at in range(50, len(whole), 397)),
+        gzip.compress(b"".join(lines[:-1])),
+        gzip.compress(b"".join(lines[:-2] + lines[-1:])),
+        gzip.compress(b"".join(lines).replace(b'"name":"whole"', b'"name":"holed"')),
+        gzip.compress(lines[0] + b"[" * 100_000),
+    ]
+    for content in damaged:
+        path.write_bytes(content)
+        with pytest.raises(InputError, match="damaged or not a Titov archive"):
+            titov("archive", "import", path)
+    for change in ({"instance_hash": "0" * 64}, {"status": "lost"}, {"name": 7}, {"record": "unknown"}):
+        with path.open("wb") as stream:
+            file.write(stream, [*records[:-1], records[-1] | change])
+        with pytest.raises(InputError, match="a record is wrong"):
+            titov("archive", "import", path)
+    assert counts(database) == [0, 0, 0, 0]
+
+
+def test_a_newer_archive_asks_for_an_upgrade(tmp_path):
+    (tmp_path / "new.gz").write_bytes(gzip.compress(b'{"format": "titov-archive", "version": 2}\n'))
+    with pytest.raises(InputError, match="upgrade Titov"):
+        titov("archive", "import", tmp_path / "new.gz")
+
+
+def test_a_later_archive_completes_a_batch_that_an_earlier_one_caught_unfinished(database, tmp_path):
+    store(database, "slow", VARIED[:2], solve=False)
+    titov("archive", "export", tmp_path / "early.gz")
+    drain(database)
+    titov("archive", "export", tmp_path / "late.gz")
+    titov("archive", "prune", "--older-than", "0s", "--yes")
+    for name, status in (("early", "cancelled"), ("late", "done"), ("early", "done")):
+        titov("archive", "import", tmp_path / f"{name}.gz")
+        assert [result["status"] for result in data("report", "slow")] == [status] * 2
+    titov("archive", "verify")
+
+
+def test_an_export_can_choose_its_batches(database, tmp_path):
+    store(database, "old", VARIED[:1], days_ago=100)
+    store(database, "new", VARIED[1:2])
+    for flags, names in ((("--older-than", "90d"), ["old", "whole"]), (("--batch", "new"), ["new", "huge"])):
+        titov("archive", "export", tmp_path / "some.gz", *flags)
+        assert [record["name"] for record in jobs_in(tmp_path / "some.gz")] == names
+
+
+CHANGES = {
+    "UPDATE results SET length = length + 1": "length is stored as",
+    "UPDATE results SET given_length = 1": "given_length is stored as 1",
+    "UPDATE results SET titov_length = NULL": "titov_length is stored as None",
+    "UPDATE results SET lower_bound = length + 1": "above the length",
+    "UPDATE results SET optimal = true, lower_bound = 1": "marked optimal",
+    "UPDATE results SET positions = '[0,0,1,2,3,4]'": "every stop once",
+    "UPDATE results SET tour = '[]'": "labels do not match",
+    "UPDATE results SET trace = '7'": "malformed",
+    "UPDATE instances SET data = substr(data, 2)": "does not match its hash",
+    "UPDATE instances SET stops = 9": "do not match its data",
+    "UPDATE jobs SET status = 'cancelled'": "is not done",
+    "DELETE FROM results": "has no result",
+}
+
+
+def test_verify_catches_each_changed_row(database):
+    for change, fault in CHANGES.items():
+        batch = store(database, "one", VARIED[:1])
+        assert data("archive", "verify") == []
+        with database.write() as connection:
+            connection.exec_driver_sql(change)
+        (found,) = verifying.verify(database, {"instance": 0, "result": 0})
+        assert (found.batch, found.name, fault in found.fault) == (batch.id, "whole", True), found
+        with pytest.raises(TitovError, match="found 1 fault"):
+            titov("archive", "verify")
+        with database.write() as connection:
+            connection.execute(tables.batches.delete())
+            connection.execute(tables.instances.delete())
+
+
+def test_a_damaged_instance_is_not_exported(database, tmp_path):
+    store(database, "one", VARIED[:1])
+    with database.write() as connection:
+        connection.execute(tables.instances.update().values(data=b"x"))
+    with pytest.raises(InputError, match="archive verify"):
+        titov("archive", "export", tmp_path / "bad.gz")
+    assert not (tmp_path / "bad.gz").exists()
+
+
+def test_prune_deletes_only_when_confirmed_and_keeps_what_others_need(database):
+    store(database, "old", VARIED[:3], days_ago=100)
+    store(database, "reusing", VARIED[:1], days_ago=80)
+    store(database, "unfinished", VARIED[1:2], solve=False, days_ago=100, method="search")
+    before, kept = counts(database), data("report", "reusing")
+    for answer in ("", "n\n"):
+        listing = titov("archive", "prune", "--older-than", "90d", "--format", "json", input=answer)
+        assert [(batch["name"], batch["jobs"]) for batch in json.loads(listing.stdout)] == [("old", 3)]
+        assert counts(database) == before
+    pruned = titov("archive", "prune", "--older-than", "90d", input="y\n")
+    assert "Deleted 1 batch, 3 jobs and 1 instance" in pruned.stderr
+    assert (counts(database), data("report", "reusing")) == ([2, 2, 1, 2], kept)
+    titov("archive", "verify")
+
+
+def test_a_batch_that_is_retried_after_it_was_listed_is_kept(database):
+    batch = store(database, "old", VARIED[:1], solve=False, days_ago=100)
+    with database.write() as connection:
+        connection.execute(
+            tables.jobs.update().values(status="cancelled", finished_at=batch.created_at - duration("100d"))
+        )
+    before = pruning.cutoff(database, duration("90d"))
+    listed = [batch["id"] for batch in pruning.candidates(database, before)]
+    titov("retry", "old")
+    assert (listed, pruning.prune(database, listed, before).total()) == ([batch.id], 0)

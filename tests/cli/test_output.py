@@ -1,0 +1,79 @@
+import csv
+import json
+import subprocess
+import sys
+from datetime import UTC, datetime
+
+import pytest
+
+from tests.reports.samples import done, failed
+from titov.cli.output import emit, emit_results
+from titov.errors import TitovError
+
+
+def test_results_in_json_have_the_derived_figures_and_a_job_only_if_stored(capsys):
+    summary = emit_results([done(job=None, lower_bound=120), failed()], "json")
+    first, second = json.loads(capsys.readouterr().out)
+    assert (first["saving_percent"], first["max_gap_percent"], "job" in first) == (25, 25, False)
+    assert (second["job"], second["length"], summary.failed) == (2, None, 1)
+
+
+def test_a_table_of_results_fits_the_terminal_and_ends_with_reasons_and_totals(capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    long = done("belgium-road-time-n100-" * 2, length=111459.152, unit="s", lower_bound=111000, reused=True)
+    emit_results([long, failed(error="because " * 20)])
+    text = capsys.readouterr().out
+    assert max(map(len, text.splitlines())) <= 80
+    for part in (long.name, "111459.152", "reused", "≤0.42%", "broken failed: because", "1 done, 1 failed"):
+        assert part in text
+
+
+def test_csv_keeps_numbers_lists_and_times_and_disarms_formulas(capsys):
+    row = {
+        "name": "=1+1",
+        "cost": -0.1,
+        "tour": ["a b", 'c,"d"', "\x9b"],
+        "due": datetime(2026, 1, 2, tzinfo=UTC),
+    }
+    emit([row], "csv")
+    (read,) = csv.DictReader(capsys.readouterr().out.splitlines())
+    assert (read["name"], read["cost"], read["due"]) == ("'=1+1", "-0.1", "2026-01-02T00:00:00+00:00")
+    assert json.loads(read["tour"]) == row["tour"]
+
+
+@pytest.mark.parametrize(("format", "text"), [("json", "[]\n"), ("csv", "a,b\n"), ("table", "")])
+def test_no_rows_are_still_well_formed(capsys, format, text):
+    emit([], format, columns=["a", "b"])
+    assert capsys.readouterr().out == text
+
+
+def test_a_files_name_implies_its_format(tmp_path):
+    emit({"id": 7}, output=tmp_path / "new" / "batch.json")
+    assert json.loads((tmp_path / "new" / "batch.json").read_text()) == {"id": 7}
+
+
+def test_an_error_halfway_leaves_the_old_file_as_it_was(tmp_path):
+    def rows():
+        yield {"id": 1}
+        raise TitovError("lost")
+
+    (tmp_path / "out.csv").write_text("old")
+    with pytest.raises(TitovError, match="lost"):
+        emit(rows(), output=tmp_path / "out.csv")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("out.csv", "old")]
+
+
+def test_a_file_that_cannot_be_written_is_named(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(TitovError, match=r"cannot write .*out\.csv"):
+        emit([], output=tmp_path / "file" / "out.csv")
+
+
+def test_a_closed_pipe_ends_the_command_quietly():
+    script = "import typer, titov.cli.output as o; typer.run(lambda: o.emit([{'n': 1}] * 10**6, 'csv'))"
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as process:
+        assert process.stdout.readline() == b"n\n"
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", 0)

@@ -1,0 +1,1 @@
+"""Keeping results for years: the archive file, verifying, and pruning."""

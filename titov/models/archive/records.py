@@ -1,0 +1,62 @@
+"""The fields of an archive's records. This is a format for good, whatever becomes of the tables."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from types import UnionType
+from typing import Any
+
+from titov.models.archive.file import Record
+
+Fields = Mapping[str, type | UnionType]
+Number = int | float
+
+PART_BYTES = 3 * 2**20
+INSTANCE: Fields = {"hash": str, "stops": int, "closed": bool, "unit": str | None}
+BATCH: Fields = {
+    "uid": str,
+    "name": str,
+    "queue": str,
+    "method": str,
+    "seed": int,
+    "time_limit": Number | None,
+    "effort": Number,
+    "created_at": datetime,
+}
+JOB: Fields = {
+    "instance_hash": str | None,
+    "name": str,
+    "source": str | None,
+    "notes": list,
+    "status": str,
+    "error": str | None,
+    "finished_at": datetime | None,
+}
+RESULT: Fields = {
+    "length": Number,
+    "given_length": Number | None,
+    "titov_length": Number | None,
+    "lower_bound": Number,
+    "optimal": bool,
+    "seconds": Number,
+    "solver_version": int,
+    "reused": bool,
+    "positions": list,
+    "tour": list,
+    "trace": list,
+}
+
+
+def written(row: Any, fields: Fields) -> Record:
+    values = {name: getattr(row, name) for name in fields}
+    return values | {name: value.isoformat() for name, value in values.items() if isinstance(value, datetime)}
+
+
+def checked(record: Record, fields: Fields) -> dict[str, Any]:
+    """The values to store. SQLite would take any type in any column, so the types are checked here."""
+    values = {name: record[name] for name in fields}
+    for name, kind in fields.items():
+        if name.endswith("_at") and values[name] is not None:
+            values[name] = datetime.fromisoformat(values[name])
+        if not isinstance(values[name], kind):
+            raise ValueError(f"{name} has the wrong type")
+    return values
