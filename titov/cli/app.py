@@ -1,5 +1,6 @@
 """The root of the command line."""
 
+import signal
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -70,6 +71,8 @@ for heading, commands in COMMANDS.items():
 
 def run() -> None:
     """Typer itself ends quietly on Ctrl-C, with code 130, and on a closed pipe."""
+    # Being told to stop is then as tidy as Ctrl-C: jobs are handed back, and half-written files removed.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="titov")
     except TitovError as error:

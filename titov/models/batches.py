@@ -11,6 +11,8 @@ from titov.models.tables import batches, jobs
 from titov.solver.options import Method, Options
 
 RATE_SECONDS = 60
+# By time, because an old batch that is imported gets a new id.
+_NEWEST_FIRST = (batches.c.created_at.desc(), batches.c.id.desc())
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,7 @@ def find(database: Database, reference: int | str) -> Batch:
         conditions.append(batches.c.name == reference)
     with database.read() as connection:
         for condition in conditions:
-            newest = batches.select().where(condition).order_by(batches.c.id.desc()).limit(1)
+            newest = batches.select().where(condition).order_by(*_NEWEST_FIRST).limit(1)
             if row := connection.execute(newest).first():
                 return Batch(*row)
     raise UsageError(f"there is no batch {reference!r}; `titov status` lists the recent ones")
@@ -69,7 +71,7 @@ def find(database: Database, reference: int | str) -> Batch:
 
 def recent(database: Database, count: int) -> list[Batch]:
     with database.read() as connection:
-        newest = batches.select().order_by(batches.c.id.desc()).limit(count)
+        newest = batches.select().order_by(*_NEWEST_FIRST).limit(count)
         return [Batch(*row) for row in connection.execute(newest)]
 
 
@@ -78,9 +80,7 @@ def progress(database: Database, batch: Batch) -> Progress:
         sa.select(jobs.c.status, sa.func.count()).where(jobs.c.batch_id == batch.id).group_by(jobs.c.status)
     )
     with database.read() as connection:
-        return Progress(
-            batch.id, batch.name, **{status: count for status, count in connection.execute(counts)}
-        )
+        return Progress(batch.id, batch.name, **dict(connection.execute(counts).all()))
 
 
 def rate(database: Database, batch_id: int) -> float:

@@ -82,8 +82,14 @@ def stored_instances(database: Database, chunk: Chunk) -> list[tuple[int, bytes]
         return sorted((job, data) for job, data in connection.execute(query))
 
 
+def is_held(database: Database, holder: str) -> bool:
+    """False once the jobs were cancelled, or given to another holder."""
+    with database.read() as connection:
+        return bool(connection.scalar(sa.select(sa.exists().where(_held(holder)))))
+
+
 def renew(database: Database, holder: str) -> bool:
-    """False if the jobs were cancelled, or given to another holder."""
+    """Extend the lease, if the jobs are still held."""
     with _briefly(database) as connection:
         return bool(_change(connection, _held(holder), lease_until=now(settings.lease_seconds())))
 
@@ -139,7 +145,7 @@ def hand_back(database: Database, holder: str) -> int:
 
 
 def take_back(database: Database, holder: str, cause: str) -> tuple[int, int]:
-    """Count a lost attempt against a holder's jobs. Returns how many were queued again, and how many failed."""
+    """Count a lost attempt against a holder's jobs. Returns how many were queued and how many failed."""
     lost = {"lost_attempts": jobs.c.lost_attempts + 1, **_UNHELD}
     last = _held(holder) & (jobs.c.lost_attempts >= len(CHUNK_JOBS) - 1)
     reason = f"gave up after {len(CHUNK_JOBS)} attempts; in the last, {cause}"
@@ -154,12 +160,13 @@ def cancel(database: Database, batch: Batch) -> int:
         return _change(connection, unfinished, status="cancelled", finished_at=now(), **_UNHELD)
 
 
-def retry(database: Database, batch: Batch) -> int:
-    """Queue failed and cancelled jobs again, save those whose input was refused: they have no instance."""
+def retry(database: Database, batch: Batch) -> tuple[int, int]:
+    """Queue failed and cancelled jobs again. Returns their number, and that of refused inputs, which stay."""
     ended = (jobs.c.batch_id == batch.id) & jobs.c.status.in_(["failed", "cancelled"])
     anew = {"status": "queued", "error": None, "finished_at": None, "lost_attempts": 0}
     with database.write() as connection:
-        return _change(connection, ended & jobs.c.instance_hash.is_not(None), **anew)
+        queued = _change(connection, ended & jobs.c.instance_hash.is_not(None), **anew)
+        return queued, connection.execute(sa.select(sa.func.count()).where(ended)).scalar_one()
 
 
 @contextmanager

@@ -23,7 +23,9 @@ def check_queue(queue: str) -> None:
 
 def has_work(database: Database, queue: str) -> bool:
     with database.read() as connection:
-        return bool(connection.scalar(sa.select(sa.exists().where(QUEUED, jobs.c.queue == queue))))
+        # The order keeps PostgreSQL on the index, where it might otherwise scan years of finished jobs.
+        first = sa.select(jobs.c.id).where(QUEUED, jobs.c.queue == queue).order_by(jobs.c.batch_id, jobs.c.id)
+        return connection.scalar(first.limit(1)) is not None
 
 
 def backlog(database: Database) -> list[tuple[str, int, str, int]]:

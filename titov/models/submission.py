@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 LONGEST_NAME = 200
 PAGE_ROWS, PAGE_BYTES = 2000, 2**23
-# A job before it is stored: its name, source and notes, and its instance's hash or the reason for refusing it.
+# A job before it is stored: its name, source and notes, and its instance's hash or why it was refused.
 Draft = tuple[str, str | None, tuple[str, ...], str | None, str | None]
 
 
@@ -130,4 +130,4 @@ def _solved(connection: sa.Connection, batch: Batch, hashes: set[str]) -> dict[s
         .where(version.scalar_subquery() == SOLVER_VERSION, alike.scalar_subquery() == 1)
         .group_by(jobs.c.instance_hash)
     )
-    return {digest: job for digest, job in connection.execute(newest)}
+    return dict(connection.execute(newest).all())

@@ -1,0 +1,62 @@
+"""A pipeline of its own for each measurement, and its input."""
+
+import json
+import os
+import subprocess
+import tempfile
+from contextlib import ExitStack, closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+
+from benchmarks.servers import TITOV, Postgres, Valkey, WorkerProcess
+from titov.models.database import Database
+
+BACKENDS = ["sqlite", "postgresql"]
+
+
+@dataclass
+class Pipeline:
+    folder: Path
+    database: Database
+    postgres: Postgres | None
+    broker: Valkey
+    workers: list[WorkerProcess]
+
+    def start_worker(self, concurrency=2):
+        self.workers.append(WorkerProcess(self.folder / f"worker-{len(self.workers)}.log", concurrency))
+        return self.workers[-1]
+
+    def write_matrices(self, count, stops=50):
+        """Distinct asymmetric matrices, as one .npy file."""
+        path = self.folder / f"{count}.npy"
+        np.save(path, np.random.default_rng(count).integers(1, 1000, (count, stops, stops), dtype=np.int16))
+        return path
+
+
+@contextmanager
+def pipeline(backend, **settings):
+    """An empty database and broker, named in the environment. Every write is durable."""
+    with ExitStack() as stack:
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="titov-bench-")))
+        broker = stack.enter_context(closing(Valkey()))
+        postgres = stack.enter_context(closing(Postgres())) if backend == "postgresql" else None
+        settings |= {
+            "TITOV_HOME": str(folder / "home"),
+            "TITOV_BROKER_URL": broker.url,
+            "TITOV_DATABASE_URL": postgres.new_database() if postgres else "",
+        }
+        stack.enter_context(mock.patch.dict(os.environ, settings))
+        running = Pipeline(folder, stack.enter_context(Database()), postgres, broker, [])
+        stack.callback(lambda: [worker.close() for worker in running.workers])
+        yield running
+
+
+def command(*arguments):
+    """Run `titov`, and return the JSON that it prints."""
+    ran = subprocess.run(
+        [*TITOV, *map(str, arguments), "--format", "json"], stdout=subprocess.PIPE, check=True
+    )
+    return json.loads(ran.stdout)

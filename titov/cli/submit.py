@@ -1,0 +1,75 @@
+"""`titov submit`."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import Annotated, TypeVar
+
+import typer
+
+from titov.cli.options import Paths, solving
+from titov.cli.output import FormatOption, OutputOption, note, progress
+from titov.cli.status import WaitOption, conclude, print_progress, watch
+from titov.formats.options import ReadOptions
+from titov.solver.options import Options
+
+T = TypeVar("T")
+
+
+@solving
+def submit(
+    paths: Paths,
+    *,
+    name: Annotated[
+        str | None,
+        typer.Option("--name", metavar="NAME", help="The batch's name. By default the first path's."),
+    ] = None,
+    queue: Annotated[
+        str, typer.Option("--queue", metavar="QUEUE", help="The queue to put it in.")
+    ] = "default",
+    wait: WaitOption = False,
+    fresh: Annotated[bool, typer.Option("--fresh", help="Solve again what was solved before.")] = False,
+    options: Options,
+    reading: ReadOptions,
+    format: FormatOption = None,
+    output: OutputOption = None,
+) -> None:
+    """Store a batch of instances for workers to solve."""
+    from titov.errors import ServiceError
+    from titov.models import batches, queues
+    from titov.models.database import Database
+    from titov.worker import broker, dispatch
+
+    broker.url()
+    with Database() as database, closing(dispatch.Waiter(database, queue, options.method)) as waiter:
+        if wait:
+            waiter.is_served()
+        # Loaded only now, while a worker may be loading too.
+        from titov.formats.reading import scan
+        from titov.models.submission import store
+
+        name = _default_name(paths[0]) if name is None else name
+        batch = store(database, _counting(scan(paths, reading)), options, name, queue, fresh)
+        try:
+            dispatch.ring(batch)
+        except ServiceError:
+            print_progress(batches.progress(database, batch), format, output)
+            raise
+        counts = watch(waiter, batch) if wait else batches.progress(database, batch)
+        print_progress(counts, format, output)
+        if counts.queued and not queues.is_served(database, queue):
+            note(f"The batch is stored. {dispatch.advice(queue)}")
+        conclude(database, counts)
+
+
+def _default_name(path: str) -> str:
+    """The last part of the path that is no pattern, without its suffix."""
+    parts = [part for part in Path(path).absolute().parts[1:] if not set(part) & set("*?[")]
+    return "stdin" if path == "-" else Path(parts[-1]).stem[:100] if parts else "batch"
+
+
+def _counting(items: Iterable[T]) -> Iterator[T]:
+    with progress("Reading") as update:
+        for item in items:
+            yield item
+            update(advance=1)

@@ -1,0 +1,93 @@
+"""The submitter's side of a batch: ringing for a worker, and waiting until its jobs have ended."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+
+from titov import settings
+from titov.errors import ServiceError
+from titov.models import batches, queues
+from titov.models.batches import Batch, Progress
+from titov.models.database import Database
+from titov.solver.options import Method
+from titov.worker import broker, embedded
+from titov.worker.logs import log
+from titov.worker.worker import SWEEP_SECONDS, Worker
+
+# How long a wait rides out the database's absence, and how long it gives a worker to turn up.
+OUTAGE_SECONDS, UNSERVED_SECONDS = 60, 2
+
+
+def ring(batch: Batch) -> None:
+    """Spare the batch its wait for the next sweep."""
+    if not settings.broker_url() and not embedded.is_running():
+        return
+    try:
+        with closing(broker.Doorbell()) as doorbell:
+            doorbell.ring(batch.queue, batch.id)
+    except ServiceError as error:
+        # Any worker starts the embedded broker again.
+        if settings.broker_url():
+            raise ServiceError(f"batch {batch.id} is stored and will run later, but {error}") from None
+
+
+class Waiter:
+    """Waits on a queue. With the embedded broker it runs a worker of its own while there is no other."""
+
+    def __init__(self, database: Database, queue: str, method: Method) -> None:
+        self._database, self._queue, self._method = database, queue, method
+        self._worker: Worker | None = None
+        self._stack = ExitStack()
+        self._swept = 0.0
+
+    def close(self) -> None:
+        self._stack.close()
+
+    def is_served(self) -> bool:
+        """Called before a batch is read, this lets the worker load meanwhile."""
+        if self._worker or queues.is_served(self._database, self._queue):
+            return True
+        if settings.broker_url():
+            return False
+        worker = Worker(self._database, [self._queue], methods=[self._method])
+        self._stack.enter_context(worker.running())
+        self._worker = worker
+        return True
+
+    def wait(
+        self, batch: Batch, timeout: float | None = None, watch: Callable[[Progress], None] | None = None
+    ) -> Progress:
+        began = reached = time.monotonic()
+        warned = False
+        while True:
+            asked = time.monotonic()
+            try:
+                progress = batches.progress(self._database, batch)
+                served = not progress.unfinished or self.is_served()
+            except ServiceError:
+                if asked - reached > OUTAGE_SECONDS:
+                    raise
+            else:
+                reached = time.monotonic()
+                if watch:
+                    watch(progress)
+                if not progress.unfinished:
+                    return progress
+                if not served and not warned and asked - began > UNSERVED_SECONDS:
+                    log.warning("%s", advice(batch.queue))
+                    warned = True
+            if timeout is not None and asked - began > timeout:
+                raise TimeoutError(f"batch {batch.id} has not ended after {timeout:g} s")
+            # Counting a large batch takes a while, and that time is better spent on solving it.
+            self._pause(min(max(0.1, 40 * (time.monotonic() - asked)), 2))
+
+    def _pause(self, seconds: float) -> None:
+        if self._worker and time.monotonic() - self._swept > SWEEP_SECONDS:
+            self._worker.sweep()
+            self._swept = time.monotonic()
+        time.sleep(seconds)
+
+
+def advice(queue: str) -> str:
+    flag = "" if queue == queues.DEFAULT_QUEUE else f" --queue {queue}"
+    return f"No worker serves the queue {queue!r}; start one with `titov worker{flag}`."

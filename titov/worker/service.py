@@ -1,0 +1,39 @@
+"""A worker that runs until it is stopped, and fires schedules too."""
+
+import logging
+import threading
+import time
+from collections.abc import Sequence
+
+from titov.errors import ServiceError
+from titov.models.database import Database
+from titov.worker import broker, logs
+from titov.worker.logs import log
+from titov.worker.worker import SWEEP_SECONDS, Worker
+
+
+def serve(queues: Sequence[str], concurrency: int | None) -> None:
+    logs.set_up(logging.INFO)
+    with Database() as database, (worker := Worker(database, queues, concurrency)).running():
+        log.info(
+            "started: queues %s; concurrency %d; database %s; broker %s",
+            *(", ".join(worker.queues), worker.concurrency, database, broker.place()),
+        )
+        # A schedule reads and writes files, which may take long and must not hold up the sweep.
+        threading.Thread(target=_fire_schedules, args=(database, worker.queues), daemon=True).start()
+        while True:
+            worker.sweep()
+            time.sleep(SWEEP_SECONDS)
+
+
+def _fire_schedules(database: Database, queues: Sequence[str]) -> None:
+    from titov.worker import schedules
+
+    while True:
+        try:
+            schedules.tick(database, queues)
+        except ServiceError:
+            pass  # The sweep reports outages.
+        except Exception:
+            log.exception("the schedules could not be fired")
+        time.sleep(SWEEP_SECONDS)
