@@ -1,0 +1,119 @@
+"""Arrays of costs or coordinates: NumPy's files, and the lines of neural TSP research."""
+
+import math
+import tokenize
+import warnings
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+from typing import IO, Any
+from zipfile import ZipFile
+
+import numpy as np
+from numpy.lib import format as npy
+
+from titov.errors import InputError
+from titov.formats import headers
+from titov.formats.axes import place
+from titov.formats.draft import Draft, attempt, listed, set_aside
+from titov.formats.options import ReadOptions
+from titov.formats.sources import check_parsed_size
+from titov.settings import check_stops
+from titov.solver.metrics import Array
+
+_MATRICES = (*headers.DISTANCE, *headers.DURATION, "matrix", "matrices", "cost", "costs")
+_POINTS = ("locs", "loc", "coords", "coordinates", "points", "nodes", "locations", "xy", "data")
+
+
+def read_npy(stream: IO[bytes], size: int, options: ReadOptions) -> Iterator[Draft]:
+    """A stack is read an instance at a time, so that its length costs no memory."""
+    shape, fortran, dtype = _header(stream)
+    if dtype.kind not in "iuf":
+        kind = "pickled objects, which are never loaded" if dtype.hasobject else dtype.name
+        raise InputError(f"the array must hold numbers, not {kind}")
+    if not _usable(shape):
+        raise InputError(f"the array's shape is {shape}; it must be (n, n), (n, 2), or a stack of either")
+    check_stops(shape[-2])
+    if math.prod(shape) * dtype.itemsize > size - stream.tell():
+        raise InputError(f"the file is too short for its array of shape {shape}")
+
+    def take(shape: tuple[int, ...]) -> Array:
+        data = stream.read(math.prod(shape) * dtype.itemsize)
+        return np.frombuffer(data, dtype).reshape(shape, order="F" if fortran else "C")
+
+    if len(shape) == 2:
+        yield _draft(take(shape), options)
+        return
+    if fortran:
+        check_parsed_size(size)
+    arrays = iter(take(shape)) if fortran else (take(shape[1:]) for _ in range(shape[0]))
+    for index, array in enumerate(arrays, 1):
+        yield attempt(str(index), _draft, array, options)
+
+
+def read_npz(archive: ZipFile, options: ReadOptions) -> Iterator[Draft]:
+    """The arrays whose names promise costs, else coordinates, else all that have a fitting shape."""
+    members = {PurePosixPath(m.filename).stem: m for m in archive.infolist() if m.filename.endswith(".npy")}
+    loads = [repr(name) for name in members if headers.matching([name], headers.LOAD)]
+    notes = set_aside(headers.constraints(list(members)) + loads, options)
+    usable = []
+    for name, member in members.items():
+        with archive.open(member) as stream:
+            usable += [name] * _usable(_header(stream)[0])
+    if options.sheet is not None and options.sheet not in members:
+        raise InputError(f"--sheet: there is no array {options.sheet!r}, only {listed(list(members))}")
+    called = ([usable[i] for i in headers.matching(usable, terms)] for terms in (_MATRICES, _POINTS))
+    chosen = [options.sheet] if options.sheet else next(filter(None, called), usable or list(members)[:1])
+    if not options.sheet and (others := [name for name in usable if name not in chosen]):
+        notes.append(f"read {listed(chosen)}; for {listed(others)}, pass --sheet")
+    for name in chosen:
+        with archive.open(members[name]) as stream:
+            for draft in read_npy(stream, members[name].file_size, options):
+                draft.notes += notes
+                if len(chosen) > 1:
+                    draft.part = f"{name}:{draft.part}" if draft.part else name
+                yield draft
+
+
+def is_research_line(line: bytes, lines: int) -> bool:
+    """Pairs of coordinates, then "output" and a tour; or the pairs alone, in the unit square and no square of `lines`."""
+    words = line.split(b"output")[0].split()
+    try:
+        values = [float(word) for word in words]
+    except ValueError:
+        return False
+    if b"output" in line:
+        return len(values) >= 2
+    return len(values) >= 10 and len(values) % 2 == 0 and all(0 < v < 1 for v in values) and lines != len(values)
+
+
+def research_line(line: bytes, number: int, options: ReadOptions) -> Draft:
+    try:
+        points = np.array(line.split(b"output")[0].split(), dtype=float).reshape(-1, 2)
+    except ValueError:
+        raise InputError(f"line {number}: expected pairs of coordinates before 'output'") from None
+    draft = Draft("an instance a line", coordinates=points)
+    if options.axes and points.size:
+        place(draft, points, None, options)
+    return draft
+
+
+def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            first = npy.read_magic(stream) == (1, 0)
+            return (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(stream)
+    except (ValueError, TypeError, SyntaxError, tokenize.TokenError, IndexError) as error:
+        raise InputError(f"the array's header is damaged: {str(error)[:100]}") from None
+
+
+def _usable(shape: tuple[int, ...]) -> bool:
+    return len(shape) in (2, 3) and min(shape) > 0 and shape[-1] in (2, 3, shape[-2])
+
+
+def _draft(array: Array, options: ReadOptions) -> Draft:
+    if array.shape[0] == array.shape[1] and not (options.layout == "stops" and len(array) in (2, 3)):
+        return Draft("NumPy matrix", matrix=array)
+    draft = Draft("NumPy coordinates", coordinates=array)
+    if options.axes:
+        place(draft, array.astype(float), None, options)
+    return draft

@@ -1,0 +1,264 @@
+"""Recognising a JSON document's shape."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from titov.errors import InputError
+from titov.formats import arcs, headers, records, services
+from titov.formats.axes import place
+from titov.formats.draft import Draft, attempt, listed, position, set_aside
+from titov.formats.grid import cell_text
+from titov.formats.options import Axes, ReadOptions
+from titov.settings import check_stops
+
+# Keys, without letter case or punctuation, in the order of preference.
+_MATRIX = (
+    "matrix costmatrix costs cost weights durationmatrix timematrix durations times distancematrix "
+    "distances distance distmatrix dist edgeweights"
+).split()
+_STOPS = "stops coordinates coords points locations locs nodes cities places waypoints nodecoords".split()
+_LABELS = ["labels", "names", "index", "ids", *_STOPS]
+_VEHICLES = ("numvehicles", "vehicles", "vehiclecount", "nvehicles")
+
+
+def parse(text: str | bytes, line: int = 1) -> Any:
+    try:
+        return json.loads(text)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {line + error.lineno - 1}: the JSON is damaged: {error.msg}") from None
+    except RecursionError:
+        raise InputError(f"line {line}: the JSON is nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"line {line}: the JSON is damaged: {error}") from None
+
+
+def read(document: Any, options: ReadOptions) -> list[Draft]:
+    """JSON may hold any type anywhere, so a wrong one is caught here and not at each step."""
+    try:
+        return list((_object if isinstance(document, dict) else _array)(document, options))
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except KeyError as error:
+        raise InputError(f"the JSON lacks the key {error}") from None
+    except (TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
+        raise InputError(f"the JSON has a value of the wrong type or size ({str(error)[:100]})") from None
+
+
+def read_one(document: Any, options: ReadOptions) -> Draft:
+    drafts = read(document, options)
+    if len(drafts) != 1:
+        raise InputError(f"expected one instance here, not {len(drafts)}")
+    return drafts[0]
+
+
+def is_record(document: Any) -> bool:
+    """Whether it is one stop or one arc, and not a whole instance."""
+    if not isinstance(document, dict):
+        return isinstance(document, list) and not any(isinstance(item, list | dict) for item in document)
+    tables = (value for value in document.values() if isinstance(value, list) and value)
+    return not any(isinstance(table[0], list | dict) for table in tables) and not any(
+        isinstance(document.get(key), list) for key in ("x", "lat", "latitude")
+    )
+
+
+def _array(items: list[Any], options: ReadOptions) -> Iterator[Draft]:
+    if not items:
+        raise InputError("there are no stops")
+    if not is_record(items[0]) and not (isinstance(items[0], dict) and _is_stop(items[0])):
+        if not isinstance(items[0], list | dict):
+            raise InputError("the JSON is a plain list; a matrix or a list of stops is a list of lists")
+        for index, item in enumerate(items, 1):
+            yield attempt(str(index), read_one, item, options)
+    elif isinstance(items[0], list):
+        yield from _rows(items, options)
+    elif items[0].get("type") == "Feature":
+        yield from records.geojson({"features": items}, options)
+    elif any("originIndex" in item or "destinationIndex" in item for item in items):
+        yield services.google_routes(items, options)
+    else:
+        yield from records.read("JSON", items, options)
+
+
+def _is_stop(item: dict[str, Any]) -> bool:
+    return any(isinstance(item.get(key), int | float) for key in ("lat", "latitude", "x"))
+
+
+def _rows(rows: list[Any], options: ReadOptions) -> Iterator[Draft]:
+    width = len(rows[0])
+    if any(isinstance(cell, str) and cell.lower() not in ("inf", "infinity", "nan") for cell in rows[0]):
+        yield from records.from_rows(rows, options)
+    elif width == 2 and (len(rows) != 2 or options.layout == "stops"):
+        yield _points(rows, (), options)
+    elif width == 3 and (len(rows) > 3 or options.layout):
+        yield from records.from_rows(rows, options)
+    else:
+        yield Draft("JSON matrix", matrix=services.costs(rows))
+
+
+def _points(rows: Any, labels: Any, options: ReadOptions, axes: Axes | None = None) -> Draft:
+    check_stops(len(rows))
+    draft, points = Draft("JSON coordinates", labels=labels), np.array(rows, float)
+    if points.ndim != 2 or points.shape[1] not in (2, 3) or not np.isfinite(points).all():
+        raise InputError("coordinates must be a pair of numbers for each stop")
+    place(draft, points, axes, options, named=bool(labels))
+    return draft
+
+
+def _object(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
+    keys = {"".join(headers.words(key)): value for key, value in document.items() if value is not None}
+    values = list(document.values())
+    if document.get("type") in ("FeatureCollection", "Feature", "MultiPoint", "Point"):
+        yield from records.geojson(document, options)
+    elif "vehicles" in document and ("jobs" in document or "shipments" in document):
+        yield services.vroom(document, options)
+    elif isinstance(code := document.get("code", document.get("status")), str) and (
+        code.upper() != "OK" and keys.keys() & {"message", "errormessage", "rows"}
+    ):
+        raise InputError(f"it is a routing service's error, {code[:40]!r}")
+    elif "rows" in document and "origin_addresses" in document:
+        yield services.google(document, options)
+    elif keys.keys() & {"durations", "distances"} and keys.keys() & {"code", "sources", "destinations"}:
+        yield services.osrm(document, options)
+    elif {"columns", "data"} <= document.keys():
+        yield from records.from_split(document, options)
+    elif any(isinstance(keys.get(key), list | dict) for key in (*_MATRIX, *_STOPS)) and not _is_columns(document):
+        yield from _instance(document, keys, options)
+    elif _is_columns(document):
+        columns = [list(v.values()) if isinstance(v, dict) else v for v in values if isinstance(v, list | dict)]
+        names = [key for key, value in document.items() if isinstance(value, list | dict)]
+        rows = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+        yield from records.read("JSON", rows, options)
+    elif values and all(isinstance(v, dict) and v.keys() & document.keys() for v in values if v != {}):
+        yield _nested(document, options)
+    elif values and all(map(is_record, values)):
+        yield from _keyed(document, options)
+    elif len(inner := [value for value in values if isinstance(value, list | dict) and value]) == 1:
+        notes = _constraints(document, keys, options)
+        for draft in read(inner[0], options):
+            draft.notes += notes
+            yield draft
+    else:
+        yield from _instance(document, keys, options)
+
+
+def _is_columns(document: dict[str, Any]) -> bool:
+    names = [key for key, value in document.items() if isinstance(value, list | dict) and is_record(value)]
+    pairs = ((headers.LATITUDE, headers.LONGITUDE), (headers.X, headers.Y), (headers.FROM[:4], headers.TO[:5]))
+    if any(isinstance(document[name], dict) and name in document[name] for name in names):
+        return False
+    return any(headers.matching(names, one) and headers.matching(names, other) for one, other in pairs)
+
+
+def _keyed(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
+    """Labels as keys, each with its record, its coordinates or its row of costs."""
+    values = list(document.values())
+    if isinstance(values[0], dict):
+        yield from records.read("JSON", [{"name": key} | value for key, value in document.items()], options)
+    elif len(values[0]) == len(values) > 2:
+        yield Draft("JSON matrix", labels=list(document), matrix=services.costs(values))
+    else:
+        yield _points(values, list(document), options)
+
+
+def _nested(document: dict[str, Any], options: ReadOptions) -> Draft:
+    labels = list(dict.fromkeys([*document, *(key for row in document.values() for key in row)]))
+    check_stops(len(labels))
+    draft, places = Draft("JSON matrix", labels=labels), {label: stop for stop, label in enumerate(labels)}
+    matrix = np.full((len(labels),) * 2, np.nan)
+    for origin, row in document.items():
+        for destination, cost in row.items():
+            matrix[places[origin], places[destination]] = np.inf if cost is None else cost
+    draft.matrix = arcs.completed(matrix, draft.notes, options)
+    if not np.array_equal(draft.matrix, draft.matrix.T, equal_nan=True):
+        draft.notes.append("took the outer keys for 'from'; from pandas, write that with orient='index'")
+    return draft
+
+
+def _instance(document: dict[str, Any], keys: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
+    """An object with a matrix, stops or both, and perhaps a name, labels and the route's shape."""
+    notes = _constraints(document, keys, options)
+    tables = [key for key in _MATRIX if isinstance(keys.get(key), list | dict)]
+    stops = next((keys[key] for key in _STOPS if isinstance(keys.get(key), list | dict)), None)
+    lists = (value for value in (*map(keys.get, _LABELS), *keys.values()) if isinstance(value, list) and value)
+    if tables:
+        draft = _matrix(keys, tables, options)
+        assert draft.matrix is not None
+        beside = [value for value in lists if len(value) == len(draft.matrix)]
+        _describe(draft, stops, beside, options)
+        drafts = [draft]
+    elif stops:
+        labels = next((keys[key] for key in _LABELS[:4] if key in keys), ())
+        paired = isinstance(stops, list) and isinstance(stops[0], list) and not isinstance(stops[0][0], str | list)
+        drafts = [_points(stops, list(map(cell_text, labels)), options)] if paired else read(stops, options)
+    else:
+        raise InputError(f"the JSON has no 'matrix', 'stops' or 'coordinates', only {listed(list(document))}")
+    for draft in drafts:
+        draft.notes += notes
+        if len(drafts) == 1:
+            _shape(draft, keys)
+        yield draft
+
+
+def _matrix(keys: dict[str, Any], tables: list[str], options: ReadOptions) -> Draft:
+    terms = {"duration": ("dur", "time"), "distance": ("dist",)}.get(options.metric or "", ())
+    asked = [key for key in tables if key.startswith(terms)]
+    table = keys[key := (asked or tables)[0]]
+    if isinstance(table, dict) or (table and isinstance(table[0], dict)):
+        draft = read_one(table, options)
+    else:
+        draft = Draft("JSON matrix", matrix=services.costs(table))
+    if draft.matrix is None:
+        raise InputError(f"{key!r} is not a matrix")
+    if asked:
+        draft.metric = options.metric
+    elif len(tables) > 1:
+        draft.notes.append(f"costs are from {key!r}; for {listed(tables[1:])}, pass --metric")
+    return draft
+
+
+def _describe(draft: Draft, stops: Any, lists: list[Any], options: ReadOptions) -> None:
+    """Give a matrix the labels and coordinates that stand beside it."""
+    if draft.labels:
+        return
+    if described := next((items for items in lists if isinstance(items[0], dict)), None):
+        try:
+            own = read_one(described, options)
+            draft.labels, draft.columns = own.labels, own.columns
+            draft.coordinates, draft.geographic = own.coordinates, own.geographic
+        except InputError:
+            if (key := next((k for k in ("name", "label", "id") if k in described[0]), None)) is None:
+                raise
+            set_aside(headers.constraints([key for item in described for key in item]), options)
+            draft.labels = [cell_text(item[key]) for item in described]
+    elif stops in lists and isinstance(stops[0], list) and options.axes:
+        place(draft, np.array(stops, float), None, options)
+
+
+def _shape(draft: Draft, keys: dict[str, Any]) -> None:
+    """As in Python, a number is a position. Text is a label."""
+    named = (keys[key] for key in _LABELS if isinstance(keys.get(key), list) and keys[key])
+    if not draft.labels and (labels := next((v for v in named if not isinstance(v[0], list | dict)), None)):
+        draft.labels = list(map(cell_text, labels))
+    draft.name = cell_text(keys.get("name", keys.get("id"))) or None
+    draft.unit = cell_text(keys.get("unit")) or draft.unit
+    rows = draft.coordinates if draft.matrix is None else draft.matrix
+    labels = draft.labels or [str(stop + 1) for stop in range(0 if rows is None else len(rows))]
+    draft.start, draft.end = (
+        position(labels, stop) if isinstance(stop, str) else stop
+        for stop in (keys.get("start", keys.get("depot")), keys.get("end"))
+    )
+    draft.closed = bool(keys.get("closed", not keys.get("open") and draft.end in (None, draft.start or 0)))
+    if draft.closed and draft.end == (draft.start or 0):
+        draft.end = None
+
+
+def _constraints(document: dict[str, Any], keys: dict[str, Any], options: ReadOptions) -> list[str]:
+    found = headers.constraints([key for key, value in document.items() if value])
+    found += ["pickups and deliveries"] * bool(keys.get("pickupsdeliveries"))
+    for count in (keys[key] for key in _VEHICLES if key in keys):
+        if (count := len(count) if isinstance(count, list) else count) != 1:
+            found.append(f"{count} vehicles")
+    return set_aside(found, options)

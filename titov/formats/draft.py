@@ -1,0 +1,87 @@
+"""What a reader hands over, and the steps that all readers share."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from titov.errors import InputError
+from titov.formats.options import ReadOptions
+from titov.solver.metrics import Array
+
+
+@dataclass
+class Draft:
+    """An instance as its file gives it, before it is named, routed and checked. See `Instance`."""
+
+    kind: str
+    name: str | None = None
+    part: str | None = None
+    """Which of the file's instances it is, if there can be several."""
+    error: str | None = None
+    labels: Sequence[str] = ()
+    matrix: Array | None = None
+    coordinates: Array | None = None
+    geographic: bool = False
+    metric: str | None = None
+    unit: str | None = None
+    fixed_arcs: tuple[tuple[int, int], ...] = ()
+    start: int | None = None
+    end: int | None = None
+    closed: bool = True
+    columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    roles: dict[str, str] = field(default_factory=dict)
+    """The column that played each role, such as "latitude"."""
+    notes: list[str] = field(default_factory=list)
+
+
+def attempt(part: str, reader: Callable[..., Draft], *arguments: Any) -> Draft:
+    """One of a file's several instances. Its fault is its own, and spares the others."""
+    try:
+        draft = reader(*arguments)
+    except InputError as error:
+        draft = Draft("refused", error=str(error))
+    draft.part = part
+    return draft
+
+
+def set_aside(constraints: Sequence[str], options: ReadOptions) -> list[str]:
+    """Refuse constraints that a tour cannot honour, or return the note that they were ignored."""
+    named = ", ".join(dict.fromkeys(constraints))
+    if named and not options.ignore_constraints:
+        raise InputError(f"Titov cannot honour {named}; pass --ignore-constraints for one plain tour")
+    return [f"ignored {named}"] if named else []
+
+
+def whole_if_possible(matrix: Array) -> Array:
+    """Whole costs as integers, so that lengths are too. The diagonal has no say."""
+    if matrix.dtype.kind != "f" or matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not matrix.size:
+        return matrix
+    if len(matrix) > 1 and not float(matrix[0, 1]).is_integer():
+        return matrix
+    with np.errstate(invalid="ignore"):
+        whole = matrix.astype(np.int64)
+    np.fill_diagonal(whole, 0)
+    same = whole == matrix
+    np.fill_diagonal(same, True)
+    return whole if same.all() else matrix
+
+
+def position(labels: Sequence[str], label: str) -> int:
+    """Where the stop with this label is. Letter case and padding count only if they have to."""
+    for same in (str, lambda text: " ".join(text.casefold().split())):
+        found = [stop for stop, other in enumerate(labels) if same(other) == same(label)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise InputError(f"{len(found)} stops are labelled {label!r}; choose other labels with --label")
+    raise InputError(f"no stop is labelled {label!r}; the labels are {listed(labels)}")
+
+
+def listed(texts: Sequence[str], most: int = 8) -> str:
+    return ", ".join(map(quoted, texts[:most])) + (", ..." if len(texts) > most else "")
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:40] + "...")

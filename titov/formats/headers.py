@@ -1,0 +1,134 @@
+"""What columns are called, in the major European languages."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+from titov.errors import InputError
+from titov.formats.draft import listed
+
+_LETTERS = str.maketrans({"ł": "l", "ı": "i", "ø": "o", "đ": "d", "æ": "ae"})
+
+
+@lru_cache(4096)
+def words(header: str) -> tuple[str, ...]:
+    """A header's words, without letter case, accents or punctuation."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:200])
+    plain = unicodedata.normalize("NFKD", spaced.casefold().translate(_LETTERS))
+    return tuple(re.findall(r"[^\W\d_]+|\d+", "".join(c for c in plain if not unicodedata.combining(c))))
+
+
+def _terms(text: str) -> tuple[str, ...]:
+    return tuple("".join(words(term)) for term in text.split())
+
+
+LATITUDE = _terms(
+    "latitude lat lati latit lattitude latitud latitudine latitudes lats breitengrad breite breedtegraad "
+    "breedte szerokość šířka šírka širina szélesség breddegrad breddgrad bredde leveysaste enlem широта "
+    "ширина πλάτος platuma platums laiuskraad gpslat geolat latdd"
+)
+LONGITUDE = _terms(
+    "longitude lon lng long longi longit longtitude longitud longitudine longitudes lons lngs längengrad "
+    "laengengrad länge laenge lengtegraad lengte długość délka dĺžka dužina hosszúság længdegrad lengdegrad "
+    "längdgrad lengde pituusaste boylam долгота довгота дължина μήκος ilguma garums pikkuskraad gpslon "
+    "gpslng geolon londd"
+)
+X = _terms("x xcoord xcoordinate coordx xpos posx xkoordinate easting east rechtswert ostwert")
+Y = _terms("y ycoord ycoordinate coordy ypos posy ykoordinate northing north hochwert nordwert")
+Z = _terms("z zcoord coordz")
+LAT_LON = _terms("latlon latlng latlong")
+LON_LAT = _terms("lonlat lnglat longlat")
+POSITION = _terms(
+    "coordinates coordinate coords coord gps position geometry geom wkt geo geopoint geolocation location "
+    "point xy koordinaten coordonnées coordenadas coordinaten współrzędne координаты"
+)
+NAME = _terms(
+    "name label stop title nom nombre nome naam nazwa název név navn namn nimi bezeichnung название имя "
+    "назва όνομα isim customer client kunde cliente klant place location site station standort city town "
+    "ville ciudad cidade città stadt stad miasto město город şehir ort address adresse dirección indirizzo "
+    "adres адрес description"
+)
+ID = _terms("id node no nr number nummer numéro code index key")
+FROM = _terms("from source src origin orig start von de desde origen origem départ origine da van od от откуда u")
+TO = _terms("to target dst dest destination end nach ziel bis hasta destino arrivée vers a naar do до куда v")
+DURATION = _terms(
+    "duration durations time times seconds minutes dauer zeit fahrzeit durée temps tiempo duración tempo "
+    "durata tijd czas время süre"
+)
+DISTANCE = _terms(
+    "distance distances dist length km miles meters metres entfernung distanz strecke distancia distanza "
+    "afstand odległość расстояние mesafe"
+)
+COST = _terms("cost costs weight weights value price kosten coût costo coste custo koszt стоимость")
+GROUP = _terms(
+    "driver vehicle truck van route tour day courier fahrer fahrzeug chauffeur véhicule conductor vehículo "
+    "autista motorista kierowca водитель"
+)
+LOAD = _terms("demand demands load bedarf demanda demande")
+_CONSTRAINT = re.compile(
+    r"time ?windows?|\bwindows?\b|\btw\b|ready ?time|\bdue ?(time|date)?$|earliest|latest|deadline|capacit"
+    r"|kapazitat|zeitfenster|fruhest|spatest|fenetre|creneau|ventana|finestra|janela|tijdvenster|okno czas"
+    r"|(time|deliver\w*|arriv\w*) (from|to|after|before|by)$|^(open|opening|close|closing) time$|preceden"
+)
+_UNITS = {
+    "km": "km kms kilometers kilometres kilometer",
+    "m": "m meters metres meter",
+    "mi": "mi miles",
+    "s": "s sec secs seconds",
+    "min": "min mins minutes",
+    "h": "h hours",
+}
+
+
+def matching(header: Sequence[str], terms: Sequence[str]) -> list[int]:
+    """The columns called by one of these terms or, if there are none, those with one among their words."""
+    split = [words(cell) for cell in header]
+    exact = [column for column, parts in enumerate(split) if "".join(parts) in terms]
+    return exact or [column for column, parts in enumerate(split) if any(part in terms for part in parts)]
+
+
+def preferred(header: Sequence[str], terms: Sequence[str], columns: Sequence[int]) -> int | None:
+    """Of these columns, the one that has the earliest of the terms among its words."""
+    ranked = [
+        (terms.index(word), len(words(header[column])), column)
+        for column in columns
+        for word in words(header[column])
+        if word in terms
+    ]
+    return min(ranked)[2] if ranked else None
+
+
+def named(header: Sequence[str], name: str, flag: str) -> int:
+    """The column that a flag names, by its header or by its number from 1."""
+    for same in (str, words):
+        if found := [column for column, cell in enumerate(header) if same(cell) == same(name)]:
+            return found[0]
+    if name in map(str, range(1, len(header) + 1)):
+        return int(name) - 1
+    raise InputError(f"{flag}: there is no column {name!r}; the columns are {listed(header, 20)}")
+
+
+def constraints(names: Sequence[str]) -> list[str]:
+    """Those of these columns or keys that state time windows, capacities or precedence."""
+    found = [(name, _CONSTRAINT.search(" ".join(words(name)))) for name in names]
+    return [
+        f"{'the limit' if re.match('capa|kapa|prec', match[0]) else 'the time window'} in {name!r}"
+        for name, match in found
+        if match
+    ]
+
+
+def unit(header: str) -> str | None:
+    return next((unit for unit, terms in _UNITS.items() if set(terms.split()) & set(words(header))), None)
+
+
+def distinct(header: Sequence[str]) -> list[str]:
+    """A name of its own for each column."""
+    names: dict[str, None] = {}
+    for column, cell in enumerate(header, 1):
+        name = cell or f"column {column}"
+        while name in names:
+            name += f" ({column})"
+        names[name] = None
+    return list(names)

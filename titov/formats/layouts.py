@@ -1,0 +1,99 @@
+"""Recognising a grid's shape: a matrix, a from/to list, or a list of stops."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from titov.errors import InputError
+from titov.formats import arcs, headers, matrices, stops
+from titov.formats.draft import Draft, attempt, listed, position, set_aside
+from titov.formats.grid import TOP_ROWS, Grid
+from titov.formats.options import ReadOptions
+from titov.formats.table import Table
+
+
+def read(grid: Grid, options: ReadOptions) -> Iterator[Draft]:
+    """Labels that repeat along both edges are the surest sign, then headers, then the shape alone."""
+    matrix_allowed = options.layout in (None, "matrix")
+    matrix = matrices.labelled(grid, options) if matrix_allowed else None
+    table = None if matrix or options.layout == "matrix" else _headed(grid, options)
+    if not matrix and not table and matrix_allowed:
+        matrix = matrices.square(grid, options)
+    for draft in [matrix] if matrix else _read_list(table or _unheaded(grid), options):
+        draft.notes += grid.notes
+        yield draft
+
+
+def _headed(grid: Grid, options: ReadOptions) -> Table | None:
+    """The table under the first row that names coordinates, or both ends of an arc."""
+    for row in range(min(TOP_ROWS, len(grid.rows))):
+        header = grid.rows[row]
+        if np.isfinite(grid.values[row]).sum() * 2 >= grid.filled(row):
+            continue
+        # A title may well say "from A to B", but the rows of data do not start right under it.
+        below = grid.values[row + 1 : row + 2]
+        if below.size and np.isnan(below).any() and not any(map(str.isdigit, "".join(grid.rows[row + 1]))):
+            continue
+        if options.layout != "stops" and arcs.ends(header):
+            return Table.under(grid, row, "arcs")
+        if options.layout != "arcs" and stops.named_axes(header, grid.rows[row + 1 : row + 4]):
+            return Table.under(grid, row, "stops")
+    return None
+
+
+def _unheaded(grid: Grid) -> Table:
+    """The table that starts where the rows begin to look like those further down."""
+    counts = np.isfinite(grid.values).sum(axis=1)
+    usual = np.bincount(counts[len(counts) // 2 :]).argmax()
+    filled = min(grid.filled(row) for row in range(len(counts) // 2, len(counts)) if counts[row] == usual)
+    alike = (
+        row
+        for row in range(len(counts))
+        if 2 * grid.filled(row) > filled
+        and not (grid.rows[row][0].startswith("#") and counts[row] != usual)
+        and (counts[row] or (not usual and any(map(str.isdigit, "".join(grid.rows[row])))))
+    )
+    first = next(alike, 0)
+    if grid.rows[first] == list(map(str, range(grid.width))) and (grid.values[first + 1 :] % 1 > 0).any():
+        grid.notes.append(f"took {grid.where(first)} for the columns' numbers")
+        first += 1
+    if first and grid.filled(first - 1) >= max(filled - 1, 2):
+        return Table.under(grid, first - 1)
+    return Table(grid, [""] * grid.width, grid.body(first))
+
+
+def _read_list(table: Table, options: ReadOptions) -> Iterator[Draft]:
+    if not table.rows:
+        raise InputError("there is a header but no stops")
+    used = [name for column, name in enumerate(table.header) if any(table.cells(column))]
+    table.grid.notes += set_aside(headers.constraints(used), options)
+    group = None if options.group_by is None else headers.named(table.header, options.group_by, "--group-by")
+    free = [column for column in range(table.grid.width) if column != group]
+    layout = options.layout or table.layout or ("arcs" if arcs.likely(table, free) else "stops")
+    if layout == "stops":
+        whole = stops.read(table, free, options)
+    if group is None:
+        yield whole if layout == "stops" else arcs.read(table, free, options)
+        return
+    groups: dict[str, list[int]] = {}
+    spellings: dict[str, str] = {}
+    for index, cell in enumerate(table.cells(group)):
+        groups.setdefault(spellings.setdefault(cell.casefold(), cell), []).append(index)
+    if layout == "stops":
+        yield from _grouped_stops(whole, groups, options)
+    else:
+        for value, members in groups.items():
+            yield attempt(value or "blank", arcs.read, table.only(members), free, options)
+
+
+def _grouped_stops(whole: Draft, groups: dict[str, list[int]], options: ReadOptions) -> Iterator[Draft]:
+    """A start or an end that is listed once, such as the depot, belongs to every group."""
+    shared = set()
+    for label in filter(None, (options.start, options.end)):
+        if sum(other.casefold() == label.casefold() for other in whole.labels) == 1:
+            shared.add(position(whole.labels, label))
+    if unassigned := [whole.labels[stop] for stop in groups.get("", []) if stop not in shared]:
+        whole.notes.append(f"{listed(unassigned)} have no {options.group_by}, and form the group 'blank'")
+    for value, members in groups.items():
+        if value or unassigned:
+            yield attempt(value or "blank", stops.subset, whole, sorted(shared.union(members)))
