@@ -111,6 +111,14 @@ def test_a_wide_matrix_is_shown_in_blocks_that_fit(database, monkeypatch):
     )
 
 
+def test_long_labels_give_way_to_positions_in_a_stages_matrix(database):
+    labels = tuple(f"{number} Long Street, Town" for number in range(4))
+    store(database, "long", [Instance(labels=labels, matrix=FOUR.matrix)])
+    lines = [line.split() for line in titov("trace", 1, "--stage", 1).stdout.splitlines()]
+    assert ["#0", "M", "8", "[0]", "5"] in lines
+    assert ["#3", *labels[3].split()] in lines
+
+
 def test_history_follows_a_name_through_time(database):
     store(database, "newer", [FOUR, scattered("other")])
     store(database, "older", [scattered("four")], days_ago=5)

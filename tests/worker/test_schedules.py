@@ -74,6 +74,7 @@ def test_add_prints_the_next_three_times_and_stores_absolute_paths(tick_at, tmp_
         (["stops.csv", "--every", "0.5s"], "whole number"),
         (["stops.csv", "--every", "1h", "--as", "gpx"], "needs --export"),
         (["stops.csv", "--every", "1h", "--export", "out", "--as", "pdf"], "cannot export as"),
+        ([".", "--every", "1h", "--export", "out"], "would read the exports"),
         (["-", "--every", "1h"], "stdin"),
     ],
 )

@@ -86,6 +86,9 @@ def add(
         export_to=export and str(Path(export).expanduser().absolute()),
         export_as=_export_kinds(export, kinds),
     )
+    for path in schedule.paths:
+        if schedule.export_to and Path(schedule.export_to).resolve().is_relative_to(Path(path).resolve()):
+            raise UsageError(f"the next run would read the exports as stops; export outside {path}")
     with Database() as database:
         schedule = schedules.add(database, schedule)
         times = _upcoming(schedule)

@@ -49,8 +49,10 @@ def record_due(database: Database, queues: Sequence[str]) -> None:
     for candidate in listed(database, is_due):
         with database.write() as connection:
             this = schedules.c.id == candidate.id
-            # Whoever loses the race for this lock finds the schedule no longer due.
-            if row := connection.execute(schedules.select().where(this, is_due).with_for_update()).first():
+            # Whoever loses the race for this lock finds the schedule locked, or no longer due.
+            if row := connection.execute(
+                schedules.select().where(this, is_due).with_for_update(skip_locked=True)
+            ).first():
                 latest = _record(connection, as_schedule(row), row.next_due)
                 following = next(candidate.timetable.after(latest))
                 connection.execute(schedules.update().where(this).values(next_due=following))

@@ -50,7 +50,8 @@ def picture(instance: Instance, order: Sequence[int], kind: str) -> bytes:
     style = {"text.parse_math": False, "svg.fonttype": "none", "svg.hashsalt": "titov", "text.color": INK}
     with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        axes = Figure(figsize=(8, 8)).add_subplot(aspect="equal")
+        figure = Figure(figsize=(8, 8))
+        axes = figure.add_subplot(aspect="equal")
         axes.set_axis_off()
         length = amount(instance.length(order), instance.unit)
         axes.set_title(printable(f"{instance.name}: {counted(len(order), 'stop')}, length {length}"))
@@ -66,7 +67,7 @@ def picture(instance: Instance, order: Sequence[int], kind: str) -> bytes:
                 label = _short(printable(instance.labels[stop]))
                 axes.annotate(label, point, (5, 5), textcoords="offset points", fontsize=8)
         content = BytesIO()
-        axes.figure.savefig(content, format=kind, dpi=150, bbox_inches="tight", metadata={"Date": None})
+        figure.savefig(content, format=kind, dpi=150, bbox_inches="tight", metadata={"Date": None})
     return content.getvalue()
 
 

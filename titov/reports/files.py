@@ -1,5 +1,6 @@
 """Files that appear whole or not at all."""
 
+import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,9 +23,12 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         draft = target.with_name(f".titov-{secrets.token_hex(8)}.part")
         try:
             with draft.open("xb") as file:
-                if target.exists():
-                    draft.chmod(target.stat().st_mode)
                 yield file
+            # An archive must be on the disk before its owner prunes what it holds.
+            with draft.open("ab") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                draft.chmod(target.stat().st_mode)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)

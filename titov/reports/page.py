@@ -31,7 +31,7 @@ PAGE_ROWS = 100
 MOST_FAILURES = 10
 # About 70 MB of drawings and labels, past which browsers begin to labour.
 MOST_STOPS = 6_000_000
-GAP_BANDS = (0.5, 1, 2, 5)
+GAP_BANDS = {"Up to 0.5%": 0.5, "0.5% to 1%": 1, "1% to 2%": 2, "2% to 5%": 5}
 
 
 @dataclass
@@ -62,8 +62,7 @@ class Overview:
         }
 
     def gap_bars(self) -> dict[str, int]:
-        names = ["Proved optimal", *(f"Within {limit}%" for limit in GAP_BANDS), "Wider"]
-        return {name: self.bands[name] for name in names}
+        return {name: self.bands[name] for name in ("Proved optimal", *GAP_BANDS, "Wider")}
 
 
 def caption(batch: Batch) -> str:
@@ -155,4 +154,4 @@ def _band(result: Result) -> str:
     if result.optimal:
         return "Proved optimal"
     gap = figures.max_gap(result)
-    return next((f"Within {limit}%" for limit in GAP_BANDS if gap is not None and gap <= limit), "Wider")
+    return next((name for name, limit in GAP_BANDS.items() if gap is not None and gap <= limit), "Wider")

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 FIELDS = ["stage", "from", "to", "reduction", "penalty", "score"]
 LARGEST_MATRIX = 100
+LONGEST_HEADING = 14
 M = Figure("M")
 VIRTUAL = "*"
 
@@ -67,8 +68,13 @@ def stage_lines(result: Result, view: StageView, width: int | None) -> Iterator[
     yield f"Reduced matrix, after subtracting {number(view.reduction)} (a row is “from”):"
     if len(view.rows) > LARGEST_MATRIX:
         yield f"{len(view.rows)} rows are too many to print; --format json or csv has them."
-    else:
+    elif all(len(label(stop)) <= LONGEST_HEADING for stop in view.rows + view.columns):
         yield from _matrix(view, label, width)
+    else:
+        yield from (*_matrix(view, lambda stop: f"#{stop}", width), "")
+        yield from table.fields(
+            {f"#{stop}": label(stop) for stop in sorted({*view.rows, *view.columns})}, width
+        )
     yield from ("", "Zeros:")
     zeros = (
         {

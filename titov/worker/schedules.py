@@ -1,6 +1,5 @@
 """Firing schedules: reading a run's files into a batch, and exporting its routes when the batch has ended."""
 
-import logging
 import secrets
 import shutil
 import threading
@@ -12,28 +11,27 @@ from typing import cast
 
 from titov import settings
 from titov.errors import ServiceError, TitovError
-from titov.formats.text import printable
 from titov.models import batches, instances, results, runs, submission
 from titov.models.batches import Batch
 from titov.models.database import Database
 from titov.models.runs import LostRunError, Run
+from titov.worker.logs import log
 
 MOST_ATTEMPTS = 3
-log = logging.getLogger(__name__)
 
 
 def tick(database: Database, queues: Sequence[str]) -> None:
     """Do all that the schedules of these queues need now. Any number of workers may do so at once."""
     runs.record_due(database, queues)
     while run := runs.claim(database, queues):
-        what = printable(f"schedule {run.schedule.name}, due {run.due.isoformat()}")
+        what = f"schedule {run.schedule.name}, due {run.due.isoformat()}"
         try:
             if run.status == "pending":
                 log.info("%s: submitted batch %d", what, submit(database, run).id)
             elif folder := end(database, run):
-                log.info("%s: exported to %s", what, printable(str(folder)))
+                log.info("%s: exported to %s", what, folder)
         except TitovError as error:
-            log.warning("%s: %s", what, printable(str(error)))
+            log.warning("%s: %s", what, error)
 
 
 def submit(database: Database, run: Run) -> Batch:

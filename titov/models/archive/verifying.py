@@ -98,7 +98,7 @@ def _faults(instance: Instance, row: Any) -> Iterator[str]:
             routes.valid_length(instance, visits, symmetric) if visits else None,
         )
         if not _same(stored, true):
-            yield f"{column} is stored as {stored}, but the instance gives {'no tour' if true is None else true}"
+            yield f"{column} is stored as {stored}, but the instance gives {true}"
     if Decimal(row.lower_bound) > Decimal(row.length):
         yield f"the lower bound {row.lower_bound} is above the length"
     if row.optimal and row.lower_bound != row.length:
@@ -106,7 +106,7 @@ def _faults(instance: Instance, row: Any) -> Iterator[str]:
 
 
 def _titovs_order(instance: Instance, trace: list[list[Any]], symmetric: bool) -> list[int] | None:
-    """A whole trace leaves at most two chains, which can be joined in only one way. A dead end leaves more."""
+    """A whole trace leaves at most two chains, which join in only one way. A dead end leaves more."""
     if instance.stops == 1:
         return [0]
     successor = dict(fixed_arcs(instance, symmetric) + [(stage[0], stage[1]) for stage in trace])
