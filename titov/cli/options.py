@@ -71,7 +71,9 @@ def _flags(bundle: Any) -> list[inspect.Parameter]:
             default=getattr(bundle, name),
             annotation=Annotated[
                 types[name],
-                typer.Option("--" + name.replace("_", "-"), metavar=metavar, help=text, rich_help_panel=panel),
+                typer.Option(
+                    "--" + name.replace("_", "-"), metavar=metavar, help=text, rich_help_panel=panel
+                ),
             ],
         )
         for panel, flags in _FLAGS.items()

@@ -83,7 +83,9 @@ def is_research_line(line: bytes, lines: int) -> bool:
         return False
     if b"output" in line:
         return len(values) >= 2
-    return len(values) >= 10 and len(values) % 2 == 0 and all(0 < v < 1 for v in values) and lines != len(values)
+    return (
+        len(values) >= 10 and len(values) % 2 == 0 and all(0 < v < 1 for v in values) and lines != len(values)
+    )
 
 
 def research_line(line: bytes, number: int, options: ReadOptions) -> Draft:

@@ -124,10 +124,14 @@ def _object(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
         yield services.osrm(document, options)
     elif {"columns", "data"} <= document.keys():
         yield from records.from_split(document, options)
-    elif any(isinstance(keys.get(key), list | dict) for key in (*_MATRIX, *_STOPS)) and not _is_columns(document):
+    elif any(isinstance(keys.get(key), list | dict) for key in (*_MATRIX, *_STOPS)) and not _is_columns(
+        document
+    ):
         yield from _instance(document, keys, options)
     elif _is_columns(document):
-        columns = [list(v.values()) if isinstance(v, dict) else v for v in values if isinstance(v, list | dict)]
+        columns = [
+            list(v.values()) if isinstance(v, dict) else v for v in values if isinstance(v, list | dict)
+        ]
         names = [key for key, value in document.items() if isinstance(value, list | dict)]
         rows = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
         yield from records.read("JSON", rows, options)
@@ -146,7 +150,11 @@ def _object(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
 
 def _is_columns(document: dict[str, Any]) -> bool:
     names = [key for key, value in document.items() if isinstance(value, list | dict) and is_record(value)]
-    pairs = ((headers.LATITUDE, headers.LONGITUDE), (headers.X, headers.Y), (headers.FROM[:4], headers.TO[:5]))
+    pairs = (
+        (headers.LATITUDE, headers.LONGITUDE),
+        (headers.X, headers.Y),
+        (headers.FROM[:4], headers.TO[:5]),
+    )
     if any(isinstance(document[name], dict) and name in document[name] for name in names):
         return False
     return any(headers.matching(names, one) and headers.matching(names, other) for one, other in pairs)
@@ -182,7 +190,9 @@ def _instance(document: dict[str, Any], keys: dict[str, Any], options: ReadOptio
     notes = _constraints(document, keys, options)
     tables = [key for key in _MATRIX if isinstance(keys.get(key), list | dict)]
     stops = next((keys[key] for key in _STOPS if isinstance(keys.get(key), list | dict)), None)
-    lists = (value for value in (*map(keys.get, _LABELS), *keys.values()) if isinstance(value, list) and value)
+    lists = (
+        value for value in (*map(keys.get, _LABELS), *keys.values()) if isinstance(value, list) and value
+    )
     if tables:
         draft = _matrix(keys, tables, options)
         assert draft.matrix is not None
@@ -191,7 +201,9 @@ def _instance(document: dict[str, Any], keys: dict[str, Any], options: ReadOptio
         drafts = [draft]
     elif stops:
         labels = next((keys[key] for key in _LABELS[:4] if key in keys), ())
-        paired = isinstance(stops, list) and isinstance(stops[0], list) and not isinstance(stops[0][0], str | list)
+        paired = (
+            isinstance(stops, list) and isinstance(stops[0], list) and not isinstance(stops[0][0], str | list)
+        )
         drafts = [_points(stops, list(map(cell_text, labels)), options)] if paired else read(stops, options)
     else:
         raise InputError(f"the JSON has no 'matrix', 'stops' or 'coordinates', only {listed(list(document))}")

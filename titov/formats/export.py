@@ -3,11 +3,12 @@
 import csv
 import io
 import json
+import os
 import re
 import secrets
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
-from itertools import accumulate
+from itertools import accumulate, count
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -21,38 +22,65 @@ from titov.solver.instance import Instance
 
 # Phones' browsers take three waypoints between a link's origin and its destination.
 LEGS_IN_A_LINK = 4
+_EXPORTED = re.compile(
+    rb'\(Titov\)|visit,label,.*leg_cost|creator(="|": ")Titov|^https://www.google.com/maps/dir/'
+)
 _DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
 
 
 def export(routes: Iterable[tuple[Instance, Result]], folder: Path, kind: ExportKind) -> list[Path]:
-    """Write a file for each result with a tour. One that cannot take this form is refused after the rest."""
-    suffix, render = _KINDS[kind]
-    written, taken, unmapped = [], set[str](), []
+    """Write a file for each result with a tour."""
+    files = RouteFolder(folder, kind)
     for instance, result in routes:
+        files.add(instance, result)
+    return files.finish()
+
+
+class RouteFolder:
+    """Takes routes as they come. Those that cannot take this form are refused after the rest are written."""
+
+    def __init__(self, folder: Path, kind: ExportKind) -> None:
+        self._folder, self._kind = folder, kind
+        self._written: dict[str, Path] = {}
+        self._unmapped: list[str] = []
+
+    def add(self, instance: Instance, result: Result) -> None:
         if result.order is None:
-            continue
-        if kind in ("geojson", "gpx", "links") and not instance.geographic and instance.metric != "GEO":
-            unmapped.append(result.name)
-            continue
-        written.append(folder / (_file_name(result.name, taken) + suffix))
-        _write(written[-1], render(instance, result))
-    if unmapped:
-        raise InputError(
-            f"{kind} needs latitudes and longitudes, and there are none in {listed(unmapped)}; "
-            f"use --as csv or --as tour for those ({len(written)} others were written)"
-        )
-    return written
+            return
+        if self._kind in ("geojson", "gpx", "links") and not (
+            instance.geographic or instance.metric == "GEO"
+        ):
+            self._unmapped.append(result.name)
+            return
+        suffix, render = _KINDS[self._kind]
+        path = next(filter(self._is_free, self._paths(result.name, suffix)))
+        _write(path, render(instance, result))
+        self._written[path.name.casefold()] = path
 
+    def finish(self) -> list[Path]:
+        if self._unmapped:
+            raise InputError(
+                f"{self._kind} needs latitudes and longitudes, and there are none in {listed(self._unmapped)}; "
+                f"use --as csv or --as tour for those (files written: {len(self._written)})"
+            )
+        return list(self._written.values())
 
-def _file_name(name: str, taken: set[str]) -> str:
-    """One harmless path component, unlike the others even where letter case does not count."""
-    stem = re.sub(r"[^\w.~-]+", "_", name).encode()[:150].decode(errors="ignore").strip("._-~") or "route"
-    stem = unique = "_" + stem if _DEVICE.match(stem) else stem
-    count = 1
-    while unique.casefold() in taken:
-        unique = f"{stem}~{(count := count + 1)}"
-    taken.add(unique.casefold())
-    return unique
+    def _paths(self, name: str, suffix: str) -> Iterator[Path]:
+        """The name as one harmless path component, and then with a number after it."""
+        stem = re.sub(r"[^\w.~-]+", "_", name).encode()[:150].decode(errors="ignore").strip("._-~") or "route"
+        stem = "_" + stem if _DEVICE.match(stem) else stem
+        yield self._folder / (stem + suffix)
+        yield from (self._folder / f"{stem}~{number}{suffix}" for number in count(2))
+
+    def _is_free(self, path: Path) -> bool:
+        """Only an earlier export is replaced: a route is named after its file, which may lie right here."""
+        if path.name.casefold() in self._written:
+            return False
+        try:
+            with path.open("rb") as file:
+                return bool(_EXPORTED.search(file.read(1000)))
+        except OSError:
+            return not os.path.lexists(path)
 
 
 def _write(path: Path, text: str) -> None:
@@ -83,13 +111,15 @@ def _degrees(instance: Instance, stop: int) -> tuple[float, float]:
 
 
 def _tour(instance: Instance, result: Result) -> str:
-    """Nodes are positions from 1, unless they have numbers of their own in a TSPLIB file."""
-    own = instance.metric.isupper() or (instance.source or "").endswith((".tsp", ".tsp.gz", ".atsp"))
-    own = own and all(label.isdecimal() for label in instance.labels)
+    """Nodes are positions from 1, unless the labels are node numbers."""
+    own = not instance.geographic and all(label.isdecimal() and label != "0" for label in instance.labels)
+    own = own and len(set(instance.labels)) == instance.stops
     nodes = [instance.labels[stop] if own else str(stop + 1) for stop in result.order or []]
     lines = [
         f"NAME : {printable(result.name)}",
-        f"COMMENT : Length {result.length}" + ("" if instance.closed else ", without the way back"),
+        f"COMMENT : Length {result.length}"
+        + ("" if instance.closed else ", without the way back")
+        + " (Titov)",
         "TYPE : TOUR",
         f"DIMENSION : {instance.stops}",
         "TOUR_SECTION",
@@ -101,7 +131,13 @@ def _itinerary(instance: Instance, result: Result) -> str:
     visits, points = _visits(instance, result), instance.coordinates
     legs = [0, *instance.legs(result.order or [])]
     running = accumulate(Decimal(repr(leg)) for leg in legs)
-    axes = [] if points is None else ["latitude", "longitude"] if instance.geographic else [*"xyz"[: points.shape[1]]]
+    axes = (
+        []
+        if points is None
+        else ["latitude", "longitude"]
+        if instance.geographic
+        else [*"xyz"[: points.shape[1]]]
+    )
     own = ["visit", "label", *axes, "leg_cost", "running_cost"]
     text = io.StringIO()
     writer = csv.writer(text)
@@ -131,14 +167,18 @@ def _geojson(instance: Instance, result: Result) -> str:
     if len(line := [_degrees(instance, stop)[::-1] for stop in _visits(instance, result)]) > 1:
         totals = {"name": result.name, "length": result.length, "unit": result.unit}
         features.append(feature("LineString", line, dict(totals)))
-    return json.dumps({"type": "FeatureCollection", "features": features}).replace("<", "\\u003c") + "\n"
+    collection = {"type": "FeatureCollection", "creator": "Titov", "features": features}
+    return json.dumps(collection).replace("<", "\\u003c") + "\n"
 
 
 def _gpx(instance: Instance, result: Result) -> str:
     root = Element("gpx", version="1.1", creator="Titov", xmlns="http://www.topografix.com/GPX/1/1")
     route = Element("rte")
     SubElement(route, "name").text = printable(result.name)
-    for parent, tag, stops in ((root, "wpt", result.order or []), (route, "rtept", _visits(instance, result))):
+    for parent, tag, stops in (
+        (root, "wpt", result.order or []),
+        (route, "rtept", _visits(instance, result)),
+    ):
         for stop in stops:
             latitude, longitude = map(_plain, _degrees(instance, stop))
             point = SubElement(parent, tag, lat=latitude, lon=longitude)

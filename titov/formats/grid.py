@@ -138,7 +138,9 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str
     reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
     try:
         for row in reader:
-            if reader.line_num > line and any(cell.count(separator) > 1 and "\n" in cell[-1:] for cell in row):
+            if reader.line_num > line and any(
+                cell.count(separator) > 1 and "\n" in cell[-1:] for cell in row
+            ):
                 raise InputError(f"line {line}: a quote is never closed")
             yield line, row
             line = reader.line_num + 1
@@ -172,7 +174,9 @@ def _separator(lines: list[str]) -> str:
     def numbers(separator: str) -> int:
         rows = (row for line in lines for _, row in _split([line], separator))
         cells = [cell.strip() for row in rows for cell in row[:50]]
-        return sum(math.isfinite(number(cell)) or (cell.count(".") == 2 and bool(pair(cell))) for cell in cells)
+        return sum(
+            math.isfinite(number(cell)) or (cell.count(".") == 2 and bool(pair(cell))) for cell in cells
+        )
 
     if len(common) > 1 and common[0] in "\t;|" and numbers(common[0]) >= len(lines):
         return common[0]
@@ -186,7 +190,9 @@ def _values(row: list[str]) -> Array:
     if len(row) > 8 and "_" not in (joined := "\0".join(row[2:])):
         try:
             plain = joined.replace(",", ".").split("\0") if "," in joined else row[2:]
-            values = np.array([0, 0, *[cell or "inf" for cell in plain]] if "" in plain else [0, 0, *plain], float)
+            values = np.array(
+                [0, 0, *[cell or "inf" for cell in plain]] if "" in plain else [0, 0, *plain], float
+            )
         except ValueError:
             pass
         else:

@@ -50,7 +50,9 @@ NAME = _terms(
     "adres адрес description"
 )
 ID = _terms("id node no nr number nummer numéro code index key")
-FROM = _terms("from source src origin orig start von de desde origen origem départ origine da van od от откуда u")
+FROM = _terms(
+    "from source src origin orig start von de desde origen origem départ origine da van od от откуда u"
+)
 TO = _terms("to target dst dest destination end nach ziel bis hasta destino arrivée vers a naar do до куда v")
 DURATION = _terms(
     "duration durations time times seconds minutes dauer zeit fahrzeit durée temps tiempo duración tempo "

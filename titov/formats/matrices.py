@@ -26,7 +26,12 @@ def labelled(grid: Grid, options: ReadOptions) -> Draft | None:
         for side in range(min(_LABEL_COLUMNS, len(header) - 2)):
             below = {_key(cell) for cell in grid.column(side, range(top + 1, len(grid.rows)))} - {""}
             columns = [column for column in range(side + 1, len(keys)) if keys[column] in below]
-            if len(columns) >= max(2, 0.6 * len(below)) and _are_labels(grid, header, top, side, columns):
+            found = {keys[column] for column in columns}
+            if (
+                len(found) >= max(2, 0.6 * len(below))
+                and len(below) > 0.5 * (len(grid.rows) - top - 1)
+                and _are_labels(grid, header, top, side, columns)
+            ):
                 return _by_label(grid, header, top, side, columns[0], options)
     return None
 
@@ -34,7 +39,7 @@ def labelled(grid: Grid, options: ReadOptions) -> Draft | None:
 def _are_labels(grid: Grid, header: list[str], top: int, side: int, columns: list[int]) -> bool:
     """The first row and column of a symmetric matrix repeat each other too."""
     labels = [header[column] for column in columns]
-    if np.isnan(grid.values[top]).sum() > max(1, side + 1):
+    if np.isnan(grid.values[top, columns]).mean() > 0.5:
         return bool(np.isfinite(grid.values[top + 1 :, columns]).any())
     corner, diagonal = header[side], grid.rows[top + 1][columns[0]]
     if len(set(labels)) < len(labels) or (corner and not np.isnan(grid.values[top, side])):
@@ -122,8 +127,11 @@ def _plain_diagonal(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -> 
 def _hollow(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -> bool:
     """Whether it looks like a matrix with rows or columns missing."""
     alike = len(rows) > 1 and _plain_diagonal(grid, rows, columns)
-    return alike and grid.values[rows[0], columns[0]] in (0, np.inf) and len(rows) <= 2 * len(columns) and (
-        grid.values[rows[0], columns[1]] != 0
+    return (
+        alike
+        and grid.values[rows[0], columns[0]] in (0, np.inf)
+        and len(rows) <= 2 * len(columns)
+        and (grid.values[rows[0], columns[1]] != 0)
     )
 
 
@@ -160,7 +168,9 @@ def _draft(grid: Grid, rows: list[int], columns: list[int], labels: list[str], o
 def _with_diagonal(matrix: Array) -> Array:
     """A triangle without its diagonal is one row short of the number of stops."""
     diagonal, below = matrix.diagonal(), np.tri(len(matrix), k=-1, dtype=bool)
-    if (diagonal == 0).any() or (len(set(diagonal)) == 1 and diagonal[0] >= matrix[matrix < np.inf].max(initial=0)):
+    if (diagonal == 0).any() or (
+        len(set(diagonal)) == 1 and diagonal[0] >= matrix[matrix < np.inf].max(initial=0)
+    ):
         return matrix
     for empty, padding in ((below.T, ((1, 0), (0, 1))), (below, ((0, 1), (1, 0)))):
         if (matrix[empty] == np.inf).all():

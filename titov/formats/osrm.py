@@ -72,7 +72,9 @@ def _fetch_tile(
     try:
         for band, side in ((rows, "sources"), (columns, "destinations")):
             for stop, waypoint in zip(band, answer[side], strict=True):
-                check_snap(draft.labels[stop] if draft.labels else str(stop + 1), waypoint["distance"], options)
+                check_snap(
+                    draft.labels[stop] if draft.labels else str(stop + 1), waypoint["distance"], options
+                )
         costs = np.array(answer[f"{options.metric}s"], float).reshape(len(rows), len(columns))
     except (KeyError, TypeError, ValueError):
         raise ServiceError(f"{_server(url)} did not answer with a table of {options.metric}s") from None
@@ -104,7 +106,11 @@ def _answer(response: httpx.Response, url: httpx.URL) -> Any:
     if code in ("NoSegment", "NoTable"):
         raise InputError(f"the routing server finds no road: {answer.get('message', code)}")
     if code != "Ok":
-        said = f"{code}: {answer.get('message')}" if code else f"HTTP {response.status_code}, and not as OSRM does"
+        said = (
+            f"{code}: {answer.get('message')}"
+            if code
+            else f"HTTP {response.status_code}, and not as OSRM does"
+        )
         raise ServiceError(f"{_server(url)} answers {said}; check TITOV_OSRM_URL")
     return answer
 

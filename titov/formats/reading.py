@@ -39,7 +39,9 @@ def scan(paths: Iterable[str], options: ReadOptions) -> Iterator[Instance | Refu
     return (found for _, found in scan_with_drafts(paths, options))
 
 
-def scan_with_drafts(paths: Iterable[str], options: ReadOptions) -> Iterator[tuple[Draft, Instance | Refusal]]:
+def scan_with_drafts(
+    paths: Iterable[str], options: ReadOptions
+) -> Iterator[tuple[Draft, Instance | Refusal]]:
     uses: dict[str, int] = {}
     for path in paths:
         for file, draft in _drafts(path, options):

@@ -59,7 +59,9 @@ def geojson(document: Record, options: ReadOptions) -> Iterator[Draft]:
         own = {"id": feature["id"]} if "id" in feature else {}
         points = {"Point": [geometry.get("coordinates")], "MultiPoint": geometry.get("coordinates")}
         skipped += kind not in points
-        records += [_located(p[1], p[0], own | (feature.get("properties") or {})) for p in points.get(kind, [])]
+        records += [
+            _located(p[1], p[0], own | (feature.get("properties") or {})) for p in points.get(kind, [])
+        ]
     if not records:
         raise InputError("the GeoJSON has no points")
     axes = {"lon-lat": None, "lat-lon": "lon-lat"}.get(options.axes or "", options.axes)

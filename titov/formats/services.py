@@ -22,7 +22,9 @@ def costs(rows: Any) -> Array:
     """A matrix from JSON's rows, in which null forbids an arc."""
     check_stops(len(rows))
     if lengths := {len(row) for row in rows} - {len(rows)}:
-        raise InputError(f"the matrix is not square: it has {len(rows)} rows, and one of {min(lengths)} costs")
+        raise InputError(
+            f"the matrix is not square: it has {len(rows)} rows, and one of {min(lengths)} costs"
+        )
     matrix = np.array(rows)
     return matrix.astype(float) if matrix.dtype.kind in "OU" else matrix
 
@@ -87,7 +89,9 @@ def vroom(document: Document, options: ReadOptions) -> Draft:
     vehicles, jobs = document["vehicles"], list(document.get("jobs", []))
     shipments = document.get("shipments", [])
     constraints = [f"{len(vehicles)} vehicles"] * (len(vehicles) > 1) + ["shipments"] * bool(shipments)
-    constraints += [key.replace("_", " ") for item in vehicles + jobs for key in _VROOM_LIMITS if item.get(key)]
+    constraints += [
+        key.replace("_", " ") for item in vehicles + jobs for key in _VROOM_LIMITS if item.get(key)
+    ]
     draft, vehicle = Draft("VROOM input", notes=set_aside(constraints, options)), vehicles[0]
     jobs += [shipment[step] for shipment in shipments for step in ("pickup", "delivery")]
     stops = [
@@ -104,7 +108,9 @@ def vroom(document: Document, options: ReadOptions) -> Draft:
     draft.labels, indices, points = zip(*stops, strict=True)
     if all(points):
         draft.coordinates, draft.geographic = np.array(points, float)[:, 1::-1], True
-    tables = document.get("matrices", {}).get(vehicle.get("profile", "car")) or {"durations": document.get("matrix")}
+    tables = document.get("matrices", {}).get(vehicle.get("profile", "car")) or {
+        "durations": document.get("matrix")
+    }
     if tables.get("costs") and not options.metric:
         matrix = costs(tables["costs"])
     elif offered := [metric for metric in UNITS if tables.get(metric + "s")]:

@@ -15,9 +15,14 @@ from titov.formats.table import Table
 from titov.solver.metrics import Array
 
 
-def named_axes(header: Sequence[str], sample: Sequence[Sequence[str]]) -> tuple[list[int], Axes | None] | None:
+def named_axes(
+    header: Sequence[str], sample: Sequence[Sequence[str]]
+) -> tuple[list[int], Axes | None] | None:
     """The columns that a header calls coordinates, or the one that holds both, and their order if stated."""
-    for first, second, axes in ((headers.LATITUDE, headers.LONGITUDE, "lat-lon"), (headers.X, headers.Y, "x-y")):
+    for first, second, axes in (
+        (headers.LATITUDE, headers.LONGITUDE, "lat-lon"),
+        (headers.X, headers.Y, "x-y"),
+    ):
         ones, others = (set(headers.matching(header, terms)) for terms in (first, second))
         ones, others = ones - others, others - ones
         if len(ones) > 1 and len(others) > 1:
@@ -148,9 +153,7 @@ def _separate(table: Table, columns: list[int], options: ReadOptions) -> Array:
     return grid.numbers(table.rows, columns, options.decimal).astype(float)
 
 
-def _paired(
-    table: Table, column: int, axes: Axes | None
-) -> tuple[Array, Axes | None]:
+def _paired(table: Table, column: int, axes: Axes | None) -> tuple[Array, Axes | None]:
     cells, points = table.cells(column), []
     for row, cell in zip(table.rows, cells, strict=True):
         if not (pair := numbers.pair(cell)):

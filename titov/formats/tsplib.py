@@ -47,9 +47,15 @@ def read(text: str, options: ReadOptions) -> Draft:
     entries = _entries(text)
     kind = _word(entries, "TYPE") or "TSP"
     if kind in ("TOUR", "HCP", "SOP") or "EDGE_DATA_SECTION" in entries:
-        what = "a tour, not an instance" if kind == "TOUR" else f"a {kind} file of a kind that Titov cannot solve"
+        what = (
+            "a tour, not an instance"
+            if kind == "TOUR"
+            else f"a {kind} file of a kind that Titov cannot solve"
+        )
         raise InputError(f"it is {what}; Titov reads TSP and ATSP with weights or coordinates")
-    constraints = [f"TYPE {kind}"] * (kind not in ("TSP", "ATSP", "STSP")) + list(filter(_CONSTRAINT.match, entries))
+    constraints = [f"TYPE {kind}"] * (kind not in ("TSP", "ATSP", "STSP")) + list(
+        filter(_CONSTRAINT.match, entries)
+    )
     draft = Draft("TSPLIB", notes=set_aside(constraints, options))
     size, weights = _dimension(entries), _word(entries, "EDGE_WEIGHT_TYPE")
     if weights == "EXPLICIT" and "EDGE_WEIGHT_SECTION" not in entries and "NODE_COORD_SECTION" in entries:

@@ -51,7 +51,9 @@ def read(stream: IO[bytes], options: ReadOptions) -> Iterator[Draft]:
 
 
 def _count_numbers(rows: list[list[Any]]) -> int:
-    return sum(bool(re.match(r"\W*\d+\W*(\d|$)", cell_text(cell))) for row in rows[:100] for cell in row[:100])
+    return sum(
+        bool(re.match(r"\W*\d+\W*(\d|$)", cell_text(cell))) for row in rows[:100] for cell in row[:100]
+    )
 
 
 def _sheets(stream: IO[bytes], wanted: str | None) -> dict[str, list[list[Any]]]:
@@ -61,7 +63,9 @@ def _sheets(stream: IO[bytes], wanted: str | None) -> dict[str, list[list[Any]]]
     try:
         with CalamineWorkbook.from_filelike(stream) as book:
             names = book.sheet_names
-            visible = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+            visible = [
+                sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible
+            ]
             chosen = [name for name in names if name.casefold() == wanted.casefold()] if wanted else visible
             sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in chosen}
     except (KeyboardInterrupt, SystemExit):
