@@ -68,8 +68,8 @@ def status(backend, count):
         _copy_batch(running.database, copies=count // 10)
         after, overview = _fastest(*TITOV, "status", "1"), _fastest(*TITOV, "status")
         usage, floor = _fastest(*TITOV, "--help"), _fastest(sys.executable, "-c", "import sqlalchemy.orm")
-    yield f"{before:.2f} s; {after:.2f} s with {100 * count:,} results: {after / before:.2f} times (target 2)"
-    yield f"over importing sqlalchemy.orm: status {overview / floor:.2f}, --help {usage / floor:.2f} (target 2)"
+    yield f"{after:.2f} s with {100 * count:,} more results: {after / before:.2f} times (target 2)"
+    yield f"over import sqlalchemy.orm: status {overview / floor:.2f}, --help {usage / floor:.2f} (target 2)"
 
 
 def cost(backend, count):

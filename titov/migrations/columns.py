@@ -49,7 +49,7 @@ class _Unconverted(UserDefinedType[Any]):
 
     cache_ok = True
 
-    def get_col_spec(self) -> str:
+    def get_col_spec(self, **_: Any) -> str:
         return "BLOB"
 
 

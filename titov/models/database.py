@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.functions import FunctionElement
 
-from titov import migrations
+from titov import migrations, settings
 from titov.errors import ServiceError
 from titov.migrations.columns import Moment
 from titov.models import engines
@@ -69,6 +69,15 @@ class Database:
         with self.read() as connection, self._only_writer(), connection.begin():
             if self.sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
+            yield connection
+
+    @contextmanager
+    def write_briefly(self) -> Iterator[sa.Connection]:
+        """A transaction that PostgreSQL ends if its process freezes, so that its locks hold up nobody."""
+        with self.write() as connection:
+            if not self.sqlite:
+                milliseconds = int(1000 * min(max(settings.lease_seconds(), 2), 3600))
+                connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = {milliseconds}")
             yield connection
 
     @contextmanager

@@ -6,8 +6,7 @@ message that comes twice, or a process that wakes up late, changes nothing.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
@@ -50,7 +49,7 @@ def claim(database: Database, queue: str, first_batch: int, holder: str) -> Chun
         .order_by(jobs.c.batch_id, jobs.c.id)
         .with_for_update(skip_locked=True, of=jobs)
     )
-    with _briefly(database) as connection:
+    with database.write_briefly() as connection:
         head = connection.execute(queued.where(jobs.c.batch_id >= first_batch).limit(1)).first()
         if not (head := head or connection.execute(queued.limit(1)).first()):
             return None
@@ -90,7 +89,7 @@ def is_held(database: Database, holder: str) -> bool:
 
 def renew(database: Database, holder: str) -> bool:
     """Extend the lease, if the jobs are still held."""
-    with _briefly(database) as connection:
+    with database.write_briefly() as connection:
         return bool(_change(connection, _held(holder), lease_until=now(settings.lease_seconds())))
 
 
@@ -113,7 +112,7 @@ def outcome(instance: Instance, solution: Solution) -> Outcome:
 def finish(database: Database, holder: str, outcomes: Mapping[int, Outcome]) -> list[int]:
     """Store the outcomes of the jobs that are still held, and name those jobs. The rest are queued again."""
     ended = {"finished_at": now(), **_UNHELD}
-    with _briefly(database) as connection:
+    with database.write_briefly() as connection:
         held = connection.scalars(_locking(_held(holder))).all()
         rows = []
         for job in held:
@@ -140,7 +139,7 @@ def holders(database: Database) -> dict[str, bool]:
 
 def hand_back(database: Database, holder: str) -> int:
     """Queue a holder's jobs again, through no fault of theirs."""
-    with _briefly(database) as connection:
+    with database.write_briefly() as connection:
         return _change(connection, _held(holder), status="queued", **_UNHELD)
 
 
@@ -149,7 +148,7 @@ def take_back(database: Database, holder: str, cause: str) -> tuple[int, int]:
     lost = {"lost_attempts": jobs.c.lost_attempts + 1, **_UNHELD}
     last = _held(holder) & (jobs.c.lost_attempts >= len(CHUNK_JOBS) - 1)
     reason = f"gave up after {len(CHUNK_JOBS)} attempts; in the last, {cause}"
-    with _briefly(database) as connection:
+    with database.write_briefly() as connection:
         failed = _change(connection, last, status="failed", error=reason, finished_at=now(), **lost)
         return _change(connection, _held(holder), status="queued", **lost), failed
 
@@ -167,16 +166,6 @@ def retry(database: Database, batch: Batch) -> tuple[int, int]:
     with database.write() as connection:
         queued = _change(connection, ended & jobs.c.instance_hash.is_not(None), **anew)
         return queued, connection.execute(sa.select(sa.func.count()).where(ended)).scalar_one()
-
-
-@contextmanager
-def _briefly(database: Database) -> Iterator[sa.Connection]:
-    """A transaction that PostgreSQL ends if its process freezes, so that its locks hold up nobody."""
-    with database.write() as connection:
-        if not database.sqlite:
-            milliseconds = int(1000 * min(max(settings.lease_seconds(), 2), 3600))
-            connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = {milliseconds}")
-        yield connection
 
 
 def _held(holder: str) -> sa.ColumnElement[bool]:

@@ -49,7 +49,9 @@ def store(
             raise InputError("there are no instances to submit")
         with database.write() as connection:
             new = batches.insert().values(uid=str(uuid.uuid4()), name=name, queue=queue, created_at=now())
-            batch = Batch(*connection.execute(new.values(asdict(options)).returning(batches)).one())
+            batch = Batch(
+                **connection.execute(new.values(asdict(options)).returning(batches)).one()._asdict()
+            )
             for first in range(0, len(drafts), PAGE_ROWS):
                 _add_jobs(connection, batch, drafts[first : first + PAGE_ROWS], fresh)
             if on_visible:

@@ -14,6 +14,7 @@ from typing import Any
 
 import billiard
 from celery.app.trace import setup_worker_optimizations
+from celery.concurrency import prefork
 from kombu.transport import redis
 
 from titov import settings
@@ -35,6 +36,14 @@ class _ForgivingChannel(redis.Channel):  # type: ignore[misc]
             return True
 
 
+class _AlertPool(prefork.TaskPool):  # type: ignore[misc]
+    """A dead process's slot takes no message until Celery looks for the dead, which it does every 5 s."""
+
+    def register_with_event_loop(self, loop: Any) -> None:
+        super().register_with_event_loop(loop)
+        loop.call_repeatedly(0.25, self.maintain_pool)
+
+
 def main(worker: str, queues: list[str], concurrency: int, methods: list[Method], level: int) -> None:
     logs.set_up(level)
     threading.Thread(target=_follow_worker, daemon=True).start()
@@ -50,7 +59,7 @@ def main(worker: str, queues: list[str], concurrency: int, methods: list[Method]
         hostname=worker,
         queues=[broker.key(queue) for queue in queues],
         concurrency=concurrency,
-        pool_cls="prefork",
+        pool_cls=_AlertPool,
         without_gossip=True,
         without_heartbeat=True,
         without_mingle=True,

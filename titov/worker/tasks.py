@@ -25,6 +25,7 @@ app.conf.update(
     worker_disable_prefetch=True,
     worker_enable_prefetch_count_reduction=False,
     worker_enable_remote_control=False,
+    worker_lost_wait=0.1,
     worker_prefetch_multiplier=1,
     worker_proc_alive_timeout=60,
 )

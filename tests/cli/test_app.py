@@ -1,0 +1,34 @@
+import re
+
+import pytest
+
+import titov
+from titov.cli.app import COMMANDS
+from titov.models.database import Database
+
+
+def test_version_help_and_completion(cli):
+    assert cli("--version").stdout == f"titov {titov.__version__}\n"
+    usage = cli("--help", env={"COLUMNS": "80"}).stdout
+    assert all(heading in usage for heading in COMMANDS)
+    asking = {"_TITOV_COMPLETE": "complete_bash", "COMP_WORDS": "titov s", "COMP_CWORD": "1"}
+    assert set(cli(env=asking).stdout.split()) == {"solve", "submit", "status", "show", "schedule"}
+
+
+@pytest.mark.parametrize("command", ["--help", "status"])
+def test_quick_commands_load_nothing_heavy(cli, command):
+    Database().close()
+    imports = cli(command, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
+    loaded = set(re.findall(r"\| +(\w+)$", imports, re.MULTILINE))
+    assert "typer" in loaded
+    assert not loaded & {"alembic", "celery", "kombu", "numba", "numpy", "pydantic"}
+    assert ("sqlalchemy" in loaded) == (command == "status")
+
+
+@pytest.mark.parametrize(
+    "arguments", [["status", "nothing"], ["status", "--wait"], ["worker", "--queue", "a b"]]
+)
+def test_wrong_usage_gives_one_line_and_code_2(cli, arguments):
+    ran = cli(*arguments, code=2)
+    assert re.fullmatch(r"titov: .+\n", ran.stderr)
+    assert not ran.stdout
