@@ -38,6 +38,8 @@ class Costs:
     """False if entries were rounded to the nearest integer."""
     largest: int
     """No allowed arc's entry is further than this from 0."""
+    negative: bool
+    """Whether any cost is."""
     forbidden: int | None
     """The entry of forbidden arcs, if there are any: M, more than any tour."""
     ceiling: int | None = None
@@ -57,7 +59,8 @@ class Costs:
         """A lower bound on the matrix as one on the user's costs, allowing for the rounding."""
         if self.exact and self.decimals == 0:
             return value
-        return (value - Fraction(0 if self.exact else self.size, 2)) / Fraction(10) ** self.decimals
+        bound = (value - Fraction(0 if self.exact else self.size, 2)) / Fraction(10) ** self.decimals
+        return bound if self.negative else max(bound, 0)
 
 
 def prohibitive(size: int, largest: int) -> int:
@@ -75,7 +78,8 @@ def scalings(instance: Instance, clock: Clock) -> Iterator[Costs]:
     size = len(table)
     symmetric = instance.symmetric
     arcs = fixed_arcs(instance, symmetric)
-    largest, gaps = _extent(table, clock)
+    lowest, highest, gaps = _extent(table, clock)
+    largest = max(-lowest, highest)
     # Forbidden and fixed arcs are marked by prohibitive entries, which a tour's length must hold too.
     room = LONGEST // size // (prohibitive(size, 1) if gaps or arcs else 1)
 
@@ -85,13 +89,22 @@ def scalings(instance: Instance, clock: Clock) -> Iterator[Costs]:
         reuse = table is not instance.matrix and ceiling is None
         matrix = _scaled(table, decimals, ceiling, forbidden, reuse, clock)
         return Costs(
-            matrix, symmetric, not instance.closed, arcs, decimals, exact, largest, forbidden, ceiling
+            matrix,
+            symmetric,
+            not instance.closed,
+            arcs,
+            decimals,
+            exact,
+            largest,
+            lowest < 0,
+            forbidden,
+            ceiling,
         )
 
     if (decimals := _exact_decimals(table, largest, room, clock)) is not None:
         yield costs(decimals, True, max(1, round(largest * 10**decimals)))
         return
-    if ordinary := _largest_ordinary(table, clock):
+    if ordinary := _largest_ordinary(table, lowest, clock):
         decimals = _finest_decimals(ordinary, min(room // prohibitive(size, 1), FINEST))
         ceiling = prohibitive(size, math.ceil(ordinary * 10.0**decimals))
         yield costs(decimals, False, ceiling, ceiling)
@@ -124,15 +137,15 @@ def _table(instance: Instance, clock: Clock) -> Array:
     return table
 
 
-def _extent(table: Array, clock: Clock) -> tuple[float, bool]:
-    """The largest magnitude of an allowed arc, and whether any arc is forbidden."""
-    largest, gaps = 0, False
+def _extent(table: Array, clock: Clock) -> tuple[float, float, bool]:
+    """The range that holds 0 and the costs of all allowed arcs, and whether any arc is forbidden."""
+    lowest, highest, gaps = 0, 0, False
     for block in _blocks(table, clock):
         low, high = block.min(axis=1).min().item(), block.max(axis=1).max().item()
         if high == math.inf:
-            gaps, low, high = True, min(low, 0), block.max(where=block < math.inf, initial=0).item()
-        largest = max(largest, -low, high)
-    return largest, gaps
+            gaps, high = True, block.max(where=block < math.inf, initial=0).item()
+        lowest, highest = min(lowest, low), max(highest, high)
+    return lowest, highest, gaps
 
 
 def _exact_decimals(table: Array, largest: float, room: int, clock: Clock) -> int | None:
@@ -159,15 +172,13 @@ def _finest_decimals(largest: float, room: int) -> int:
     return min(math.floor(math.log10(room - 2) - math.log10(largest)), 300)
 
 
-def _largest_ordinary(table: Array, clock: Clock) -> float | None:
+def _largest_ordinary(table: Array, lowest: float, clock: Clock) -> float | None:
     """The cost below the lowest wide gap in the costs' magnitudes, if there is one above most small costs."""
     counts = np.zeros(2048, np.int64)
-    lowest = 0.0
     for block in _blocks(table, clock):
         # A float's bits 52 to 62 are its binary exponent.
         exponents = np.abs(block, dtype=np.float64).view(np.int64) >> 52
         counts += np.bincount(exponents.ravel(), minlength=2048)
-        lowest = min(lowest, block.min())
     counts[0] = counts[-1] = 0  # zeros and forbidden arcs
     used = np.flatnonzero(counts).tolist()
     wide = prohibitive(len(table), 1).bit_length() + 3
