@@ -19,9 +19,10 @@ if TYPE_CHECKING:
     from titov.solver.instance import Instance
 
 _FIELDS = (
-    "name source kind error stops metric unit symmetric forbidden_arcs fixed_arcs closed start end columns "
-    "other_columns labels first_coordinates first_costs notes"
-).split()
+    *("name", "source", "kind", "error", "stops", "metric", "unit", "symmetric"),
+    *("forbidden_arcs", "fixed_arcs", "closed", "start", "end", "columns", "other_columns"),
+    *("labels", "first_coordinates", "first_costs", "notes"),
+)
 
 
 @solving
@@ -36,7 +37,12 @@ def inspect(
     def rows() -> Iterator[Row]:
         nonlocal refused
         for draft, found in scan_with_drafts(paths, reading):
-            row = dict.fromkeys(_FIELDS) | {"name": found.name, "source": found.source} | _facts(draft, found)
+            row = {
+                **dict.fromkeys(_FIELDS),
+                "name": found.name,
+                "source": found.source,
+                **_facts(draft, found),
+            }
             refused |= row["error"] is not None
             yield row
 
@@ -89,6 +95,9 @@ def _shown(value: object) -> object:
         case dict():
             return "; ".join(f"{role}: {column}" for role, column in value.items())
         case list():
-            items = ["forbidden" if item is None else str(item) for item in value[:8]]
+            items = [
+                "forbidden" if item is None else str(round(item, 7) if isinstance(item, float) else item)
+                for item in value[:8]
+            ]
             return "; ".join(items + ["..."] * (len(value) > 8))
     return value or None

@@ -19,8 +19,8 @@ _COSTS = headers.COST + headers.DISTANCE + headers.DURATION
 def ends(header: Sequence[str]) -> tuple[int, int] | None:
     """The columns that a header calls from and to."""
     others = (*headers.LATITUDE, *headers.LONGITUDE, *headers.DURATION, "window", "tw", "date")
-    if headers.matching(header, headers.LATITUDE + headers.X) and not headers.matching(header, _COSTS):
-        return None
+    if len(headers.matching(header, headers.LATITUDE + headers.X)) == 1:
+        return None  # An arc has two ends, so one set of coordinates makes the row a stop.
     plain = ["" if set(headers.words(cell)) & set(others) else cell for cell in header]
     origins, destinations = headers.matching(plain, headers.FROM), headers.matching(plain, headers.TO)
     if origins and destinations and origins[0] != destinations[0] and len(header) > 2:
@@ -33,12 +33,14 @@ def likely(table: Table, columns: list[int]) -> bool:
     if len(columns) < 3 or not table.numeric(columns[2:]):
         return False
     origins, destinations = (table.cells(column) for column in columns[:2])
+    if len(table.numeric(columns[:2])) == 1:
+        return False
     if any(re.fullmatch(r"-?\d+[.,]\d*[1-9]\d*", cell) for cell in origins + destinations):
         return False
     if not table.numeric(columns[:2]) and len(table.numeric(columns)) == 1:
         return True
     shared = set(origins) & set(destinations)
-    repeated = len(set(origins)) < len(origins) or (len(origins) == 3 and len(shared) == 3)
+    repeated = len(set(origins)) < len(origins) or (bool(shared) and not table.numeric(columns[:1]))
     return repeated and 2 * len(shared) >= min(len(set(origins)), len(set(destinations)))
 
 

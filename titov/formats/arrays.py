@@ -75,7 +75,7 @@ def read_npz(archive: ZipFile, options: ReadOptions) -> Iterator[Draft]:
 
 
 def is_research_line(line: bytes, lines: int) -> bool:
-    """Pairs of coordinates, then "output" and a tour; or the pairs alone, in the unit square and no square of `lines`."""
+    """Pairs of coordinates, then "output" and a tour; or pairs in the unit square that make no matrix."""
     words = line.split(b"output")[0].split()
     try:
         values = [float(word) for word in words]

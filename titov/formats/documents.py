@@ -15,11 +15,13 @@ from titov.formats.options import Axes, ReadOptions
 from titov.settings import check_stops
 
 # Keys, without letter case or punctuation, in the order of preference.
-_MATRIX = (
-    "matrix costmatrix costs cost weights durationmatrix timematrix durations times distancematrix "
-    "distances distance distmatrix dist edgeweights"
-).split()
-_STOPS = "stops coordinates coords points locations locs nodes cities places waypoints nodecoords".split()
+_MATRIX = headers.terms(
+    "matrix cost_matrix costs cost weights duration_matrix time_matrix durations times distance_matrix "
+    "distances distance dist_matrix dist edge_weights arcs edges links"
+)
+_STOPS = headers.terms(
+    "stops coordinates coords points locations locs nodes cities places waypoints node_coords"
+)
 _LABELS = ["labels", "names", "index", "ids", *_STOPS]
 _VEHICLES = ("numvehicles", "vehicles", "vehiclecount", "nvehicles")
 

@@ -60,7 +60,7 @@ class RouteFolder:
     def finish(self) -> list[Path]:
         if self._unmapped:
             raise InputError(
-                f"{self._kind} needs latitudes and longitudes, and there are none in {listed(self._unmapped)}; "
+                f"{self._kind} needs latitudes and longitudes, but none come with {listed(self._unmapped)}; "
                 f"use --as csv or --as tour for those (files written: {len(self._written)})"
             )
         return list(self._written.values())

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, Self
 
 import numpy as np
@@ -21,6 +21,8 @@ from titov.solver.metrics import Array
 MAX_CELLS = 30_000_000
 # Titles, comments and a header must fit in this many rows.
 TOP_ROWS = 40
+_INTEGER = re.compile(r"-?[0-9]{1,19}")
+_REMARK = re.compile(r"(?i)^\W*(eof|end|total|source|note|generated|exported|printed|page|\d+ rows?)\b|: |©")
 
 
 @dataclass
@@ -75,17 +77,26 @@ class Grid:
         return [self.rows[row][column] for row in rows]
 
     def body(self, first: int) -> list[int]:
-        """The rows from `first` on, less comments, repeats of the header, and a remark at the foot."""
-        worded = np.isnan(self.values[:, 0]) & ~np.isfinite(self.values).any(axis=1)
+        """The rows from `first` on, less comments, repeats of the header, and remarks at the foot."""
+        worded = ~np.isfinite(self.values).any(axis=1)
         rows = [
             row
             for row in range(first, len(self.rows))
-            if not (worded[row] and self.rows[row][0].startswith(("#", "//", "%")) and self.widths[row] != 2)
+            if not self.is_comment(row)
             and not (worded[row] and first and self.rows[row] == self.rows[first - 1])
         ]
-        while rows and worded[rows[-1]] and self.widths[rows[-1]] == 1 < self.width:
-            self.notes.append(f"skipped {self.where(rows[-1])}, {quoted(self.rows[rows.pop()][0])}")
+        while rows and self.filled(rows[-1]) == 1 < self.width and _REMARK.search(self.rows[rows[-1]][0]):
+            self.skip(rows.pop())
         return rows
+
+    def is_comment(self, row: int) -> bool:
+        cell = self.rows[row][0]
+        alone = self.filled(row) == 1 or (self.separator == " " and not cell.strip("#/%"))
+        return alone and cell.startswith(("#", "//", "%"))
+
+    def skip(self, row: int) -> None:
+        note = f"skipped {self.where(row)}, {quoted(' '.join(filter(None, self.rows[row])))}"
+        self.notes += [note] * (note not in self.notes)
 
     def numbers(self, rows: Sequence[int], columns: Sequence[int], decimal: Decimal | None) -> Array:
         """A block of numbers, with one rule for its decimal marks. Text is refused; no value is inf."""
@@ -103,9 +114,6 @@ class Grid:
         if 2**53 <= np.abs(values).max(initial=0) < 2**63 and all(map(_INTEGER.fullmatch, cells)):
             return np.array(list(map(int, cells))).reshape(values.shape)
         return values
-
-
-_INTEGER = re.compile(r"-?[0-9]{1,19}")
 
 
 def check_cells(cells: int) -> None:
@@ -135,13 +143,14 @@ def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str
     if separator == " ":
         yield from enumerate(map(_words, lines), 1)
         return
-    reader, line = csv.reader(lines, delimiter=separator, skipinitialspace=True), 1
+    # A quote that is never closed swallows this last line, which no text can hold.
+    reader, line = csv.reader(chain(lines, "\0"), delimiter=separator, skipinitialspace=True), 1
     try:
         for row in reader:
-            if reader.line_num > line and any(
-                cell.count(separator) > 1 and "\n" in cell[-1:] for cell in row
-            ):
-                raise InputError(f"line {line}: a quote is never closed")
+            if row and row[-1].endswith("\0"):
+                if row != ["\0"]:
+                    raise InputError(f"line {line}: a quote is never closed")
+                return
             yield line, row
             line = reader.line_num + 1
     except csv.Error as error:
@@ -153,6 +162,8 @@ def _words(line: str) -> list[str]:
     if '"' in line:
         return [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', line)]
     words = line.split()
+    if not re.search(r"\d", line) and len(headings := re.split(r"\s\s+", line.strip())) > 2:
+        return headings if all(math.isnan(number(word)) for word in words) else words
     if len(words) > 3 and all(math.isfinite(number(word)) for word in words[-2:]):
         first = int(words[0].isdigit())
         last = next(i for i in range(first, len(words)) if not math.isnan(number(words[i])))
@@ -172,7 +183,10 @@ def _separator(lines: list[str]) -> str:
         common.append(" ")
 
     def numbers(separator: str) -> int:
-        rows = (row for line in lines for _, row in _split([line], separator))
+        rows = (
+            _words(line) if separator == " " else next(csv.reader([line], delimiter=separator))
+            for line in lines
+        )
         cells = [cell.strip() for row in rows for cell in row[:50]]
         return sum(
             math.isfinite(number(cell)) or (cell.count(".") == 2 and bool(pair(cell))) for cell in cells

@@ -19,55 +19,61 @@ def words(header: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W\d_]+|\d+", "".join(c for c in plain if not unicodedata.combining(c))))
 
 
-def _terms(text: str) -> tuple[str, ...]:
+def terms(text: str) -> tuple[str, ...]:
+    """A vocabulary, in the form that headers are compared in."""
     return tuple("".join(words(term)) for term in text.split())
 
 
-LATITUDE = _terms(
+LATITUDE = terms(
     "latitude lat lati latit lattitude latitud latitudine latitudes lats breitengrad breite breedtegraad "
     "breedte szerokość šířka šírka širina szélesség breddegrad breddgrad bredde leveysaste enlem широта "
     "ширина πλάτος platuma platums laiuskraad gpslat geolat latdd"
 )
-LONGITUDE = _terms(
+LONGITUDE = terms(
     "longitude lon lng long longi longit longtitude longitud longitudine longitudes lons lngs längengrad "
     "laengengrad länge laenge lengtegraad lengte długość délka dĺžka dužina hosszúság længdegrad lengdegrad "
     "längdgrad lengde pituusaste boylam долгота довгота дължина μήκος ilguma garums pikkuskraad gpslon "
     "gpslng geolon londd"
 )
-X = _terms("x xcoord xcoordinate coordx xpos posx xkoordinate easting east rechtswert ostwert")
-Y = _terms("y ycoord ycoordinate coordy ypos posy ykoordinate northing north hochwert nordwert")
-Z = _terms("z zcoord coordz")
-LAT_LON = _terms("latlon latlng latlong")
-LON_LAT = _terms("lonlat lnglat longlat")
-POSITION = _terms(
+X = terms("x xcoord xcoordinate coordx xpos posx xkoordinate easting east rechtswert ostwert")
+Y = terms("y ycoord ycoordinate coordy ypos posy ykoordinate northing north hochwert nordwert")
+Z = terms("z zcoord coordz")
+LAT_LON = terms("latlon latlng latlong")
+LON_LAT = terms("lonlat lnglat longlat")
+POSITION = terms(
     "coordinates coordinate coords coord gps position geometry geom wkt geo geopoint geolocation location "
     "point xy koordinaten coordonnées coordenadas coordinaten współrzędne координаты"
 )
-NAME = _terms(
+NAME = terms(
     "name label stop title nom nombre nome naam nazwa název név navn namn nimi bezeichnung название имя "
     "назва όνομα isim customer client kunde cliente klant place location site station standort city town "
     "ville ciudad cidade città stadt stad miasto město город şehir ort address adresse dirección indirizzo "
     "adres адрес description"
 )
-ID = _terms("id node no nr number nummer numéro code index key")
-FROM = _terms(
-    "from source src origin orig start von de desde origen origem départ origine da van od от откуда u"
+ID = terms("id node no nr number nummer numéro code index key")
+FROM = terms(
+    "from source src origin orig start von de desde origen origem départ origine da van od от откуда u i"
 )
-TO = _terms("to target dst dest destination end nach ziel bis hasta destino arrivée vers a naar do до куда v")
-DURATION = _terms(
+TO = terms(
+    "to target dst dest destination end nach ziel bis hasta destino arrivée vers a naar do до куда v j"
+)
+DURATION = terms(
     "duration durations time times seconds minutes dauer zeit fahrzeit durée temps tiempo duración tempo "
     "durata tijd czas время süre"
 )
-DISTANCE = _terms(
+DISTANCE = terms(
     "distance distances dist length km miles meters metres entfernung distanz strecke distancia distanza "
     "afstand odległość расстояние mesafe"
 )
-COST = _terms("cost costs weight weights value price kosten coût costo coste custo koszt стоимость")
-GROUP = _terms(
+COST = terms("cost costs weight weights value price kosten coût costo coste custo koszt стоимость")
+GROUP = terms(
     "driver vehicle truck van route tour day courier fahrer fahrzeug chauffeur véhicule conductor vehículo "
     "autista motorista kierowca водитель"
 )
-LOAD = _terms("demand demands load bedarf demanda demande")
+WINDOW_ENDS = terms(
+    "from to start end open opens close closes after before hours von bis ab desde hasta début fin"
+)
+LOAD = terms("demand demands load bedarf demanda demande")
 _CONSTRAINT = re.compile(
     r"time ?windows?|\bwindows?\b|\btw\b|ready ?time|\bdue ?(time|date)?$|earliest|latest|deadline|capacit"
     r"|kapazitat|zeitfenster|fruhest|spatest|fenetre|creneau|ventana|finestra|janela|tijdvenster|okno czas"
@@ -83,20 +89,20 @@ _UNITS = {
 }
 
 
-def matching(header: Sequence[str], terms: Sequence[str]) -> list[int]:
+def matching(header: Sequence[str], wanted: Sequence[str]) -> list[int]:
     """The columns called by one of these terms or, if there are none, those with one among their words."""
     split = [words(cell) for cell in header]
-    exact = [column for column, parts in enumerate(split) if "".join(parts) in terms]
-    return exact or [column for column, parts in enumerate(split) if any(part in terms for part in parts)]
+    exact = [column for column, parts in enumerate(split) if "".join(parts) in wanted]
+    return exact or [column for column, parts in enumerate(split) if any(part in wanted for part in parts)]
 
 
-def preferred(header: Sequence[str], terms: Sequence[str], columns: Sequence[int]) -> int | None:
+def preferred(header: Sequence[str], wanted: Sequence[str], columns: Sequence[int]) -> int | None:
     """Of these columns, the one that has the earliest of the terms among its words."""
     ranked = [
-        (terms.index(word), len(words(header[column])), column)
+        (wanted.index(word), len(words(header[column])), column)
         for column in columns
         for word in words(header[column])
-        if word in terms
+        if word in wanted
     ]
     return min(ranked)[2] if ranked else None
 
@@ -122,7 +128,7 @@ def constraints(names: Sequence[str]) -> list[str]:
 
 
 def unit(header: str) -> str | None:
-    return next((unit for unit, terms in _UNITS.items() if set(terms.split()) & set(words(header))), None)
+    return next((unit for unit, names in _UNITS.items() if set(names.split()) & set(words(header))), None)
 
 
 def distinct(header: Sequence[str]) -> list[str]:

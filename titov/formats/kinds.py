@@ -8,11 +8,14 @@ from typing import IO
 
 from titov.errors import InputError
 from titov.formats import arrays, documents, grid, layouts, records, sources, tsplib, workbooks
+from titov.formats.decoding import decode
 from titov.formats.draft import Draft, attempt
 from titov.formats.options import ReadOptions
 from titov.settings import max_file_bytes
 
 _JSON = re.compile(r"""\s*(\{\s*["}]|\[\s*([\[{\]]|$)|\[[^\n]*\]\s*(\n|$))""")
+# Rows as Python or NumPy print them, which JSON does not allow.
+_PRINTED = re.compile(r"\([-\d][-\d.e, ]*\),?\s*\n|\[\[[^,\]]*\][ ]*\n\s*\[[^,]*$")
 
 
 def read(stream: IO[bytes], options: ReadOptions) -> Iterator[Draft]:
@@ -30,7 +33,7 @@ def read(stream: IO[bytes], options: ReadOptions) -> Iterator[Draft]:
         yield from _instance_lines(stream, options)
     else:
         sources.check_parsed_size(size)
-        text, notes = sources.decode(stream.read(), options.encoding)
+        text, notes = decode(stream.read(), options.encoding)
         for draft in _text(text, options):
             draft.notes += notes
             yield draft
@@ -56,6 +59,8 @@ def _text(text: str, options: ReadOptions) -> Iterator[Draft]:
         yield tsplib.read(text, options)
     elif _has_instance_lines(stream := io.BytesIO(text.encode(errors="replace")), options):
         yield from _instance_lines(stream, options)
+    elif _PRINTED.match(start):
+        yield from layouts.read(grid.from_text(re.sub(r"[][()]", " ", text)), options)
     elif _JSON.match(start) or start.startswith(("{", "[[")):
         if re.match(r"[\[{][^\n]*[\]}]\s*\n\s*[\[{]", start) and not start.startswith("[["):
             lines = enumerate(text.split("\n"), 1)

@@ -1,5 +1,6 @@
 """Recognising a grid's shape: a matrix, a from/to list, or a list of stops."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -17,6 +18,8 @@ def read(grid: Grid, options: ReadOptions) -> Iterator[Draft]:
     matrix_allowed = options.layout in (None, "matrix")
     matrix = matrices.labelled(grid, options) if matrix_allowed else None
     table = None if matrix or options.layout == "matrix" else _headed(grid, options)
+    if table and matrix_allowed and matrices.is_lettered(grid, table.header, table.rows):
+        table = None
     if not matrix and not table and matrix_allowed:
         matrix = matrices.square(grid, options)
     for draft in [matrix] if matrix else _read_list(table or _unheaded(grid), options):
@@ -54,19 +57,28 @@ def _unheaded(grid: Grid) -> Table:
         and (counts[row] or (not usual and any(map(str.isdigit, "".join(grid.rows[row])))))
     )
     first = next(alike, 0)
-    if grid.rows[first] == list(map(str, range(grid.width))) and (grid.values[first + 1 :] % 1 > 0).any():
-        grid.notes.append(f"took {grid.where(first)} for the columns' numbers")
-        first += 1
+    numbers, corner = list(map(str, range(grid.width))), ["", *map(str, range(grid.width - 1))]
+    if grid.rows[first] == corner or (grid.rows[first] == numbers and _has_fractions(grid)):
+        grid.skip(first)  # pandas numbers the columns that have no names.
+        return Table(grid, [""] * grid.width, grid.body(first + 1))
     if first and grid.filled(first - 1) >= max(filled - 1, 2):
         return Table.under(grid, first - 1)
+    if (counts[first:] > usual + 1).any():
+        row = first + int((counts[first:] > usual + 1).argmax())
+        raise InputError(f"{grid.where(row)} has {counts[row]} numbers, but most rows have {usual}")
+    if first and not grid.is_comment(first - 1) and grid.rows[first - 1][0] != str(len(counts) - first):
+        grid.skip(first - 1)
     return Table(grid, [""] * grid.width, grid.body(first))
+
+
+def _has_fractions(grid: Grid) -> bool:
+    return bool((grid.values[np.isfinite(grid.values)] % 1).any())
 
 
 def _read_list(table: Table, options: ReadOptions) -> Iterator[Draft]:
     if not table.rows:
         raise InputError("there is a header but no stops")
-    used = [name for column, name in enumerate(table.header) if any(table.cells(column))]
-    table.grid.notes += set_aside(headers.constraints(used), options)
+    table.grid.notes += set_aside(_constraints(table), options)
     group = None if options.group_by is None else headers.named(table.header, options.group_by, "--group-by")
     free = [column for column in range(table.grid.width) if column != group]
     layout = options.layout or table.layout or ("arcs" if arcs.likely(table, free) else "stops")
@@ -84,6 +96,14 @@ def _read_list(table: Table, options: ReadOptions) -> Iterator[Draft]:
     else:
         for value, members in groups.items():
             yield attempt(value or "blank", arcs.read, table.only(members), free, options)
+
+
+def _constraints(table: Table) -> list[str]:
+    """Columns named as constraints, and times of day under such headers as "from" or "opens"."""
+    used = {name: cell for column, name in enumerate(table.header) if (cell := max(table.cells(column)))}
+    clocked = [name for name, cell in used.items() if re.search(r"\d[:h]\d\d", cell)]
+    windows = [name for name in clocked if headers.matching([name], headers.WINDOW_ENDS)]
+    return headers.constraints(list(used)) + [f"the time window in {name!r}" for name in windows]
 
 
 def _grouped_stops(whole: Draft, groups: dict[str, list[int]], options: ReadOptions) -> Iterator[Draft]:

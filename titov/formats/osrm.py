@@ -10,12 +10,12 @@ import numpy as np
 from titov.errors import InputError, ServiceError, UsageError
 from titov.formats.draft import Draft
 from titov.formats.options import ReadOptions
-from titov.formats.services import UNITS, check_snap
+from titov.formats.services import UNITS
 from titov.settings import check_stops, osrm_url
 
 TILE = 100  # A default server allows 100 sources by 100 destinations.
 PAUSES = (0.25, 1.0)
-TIMEOUT = httpx.Timeout(30, connect=2)
+TIMEOUT = httpx.Timeout(15, connect=2)
 
 
 class _TooBigError(Exception):
@@ -72,7 +72,7 @@ def _fetch_tile(
     try:
         for band, side in ((rows, "sources"), (columns, "destinations")):
             for stop, waypoint in zip(band, answer[side], strict=True):
-                check_snap(
+                _check_snap(
                     draft.labels[stop] if draft.labels else str(stop + 1), waypoint["distance"], options
                 )
         costs = np.array(answer[f"{options.metric}s"], float).reshape(len(rows), len(columns))
@@ -81,10 +81,21 @@ def _fetch_tile(
     draft.matrix[np.ix_(rows, columns)] = costs
 
 
+def _check_snap(label: str, metres: float, options: ReadOptions) -> None:
+    if metres > options.max_snap:
+        raise InputError(
+            f"stop {label!r} was snapped {metres:,.0f} m to the nearest road; check that it is on the map "
+            f"and that latitude and longitude are not swapped, or raise --max-snap from {options.max_snap:g}"
+        )
+
+
 def _ask(client: httpx.Client, url: httpx.URL) -> Any:
     for pause in (*PAUSES, None):
         try:
             response = client.get(url)
+        except httpx.ReadTimeout:
+            problem = f"did not answer within {TIMEOUT.read:g} s"
+            break  # Asking again would only add to its load.
         except httpx.HTTPError as error:
             problem = f"cannot be reached ({type(error).__name__})"
         else:

@@ -99,8 +99,8 @@ def _unique(wanted: str, uses: dict[str, int]) -> str:
 def _instance(draft: Draft, name: str, source: str, options: ReadOptions) -> Instance:
     if draft.error is not None:
         raise InputError(draft.error)
-    if options.group_by is not None and draft.part is None:
-        raise InputError(f"--group-by needs a list of stops or arcs with columns, and this is {draft.kind}")
+    if options.group_by is not None and not draft.kind.endswith("list"):
+        raise InputError(f"--group-by needs a list of stops or arcs with columns, and this is: {draft.kind}")
     _settle_metric(draft, options)
     instance = Instance(
         name=name,

@@ -7,15 +7,17 @@ import numpy as np
 
 from titov.errors import InputError
 from titov.formats.draft import Draft, set_aside
+from titov.formats.headers import terms, words
 from titov.formats.options import ReadOptions
 from titov.settings import check_stops
 from titov.solver.metrics import Array
 
 Document = Mapping[str, Any]
 UNITS = {"duration": "s", "distance": "m"}
-_VROOM_LIMITS = (
+_DIFFERENT = "its origins and destinations are different places, so it holds no tour"
+_VROOM_LIMITS = terms(
     "time_window time_windows capacity skills breaks steps max_tasks max_travel_time max_distance"
-).split()
+)
 
 
 def costs(rows: Any) -> Array:
@@ -39,32 +41,33 @@ def osrm(document: Document, options: ReadOptions) -> Draft:
         draft.unit = query.get("units", "m")
     sides = [[(p or {}).get("location") for p in document.get(k) or []] for k in ("sources", "destinations")]
     if all(sides) and sides[0] != sides[1]:
-        raise InputError("its sources and destinations are different places, so it holds no tour")
+        _check_same_places(draft.matrix)
     if (points := sides[0] or sides[1] or query.get("locations")) and all(points):
         draft.coordinates, draft.geographic = np.array(points, float)[:, 1::-1], True
     for stop, point in enumerate(document.get("sources") or [], 1):
         snapped = (point or {}).get("distance") or (point or {}).get("snapped_distance") or 0
-        check_snap(str(stop), snapped, options)
+        if snapped > options.max_snap:
+            draft.notes.append(f"stop {stop} was snapped {snapped:,.0f} m to the nearest road")
     return draft
 
 
-def check_snap(label: str, metres: float, options: ReadOptions) -> None:
-    if metres > options.max_snap:
-        raise InputError(
-            f"stop {label!r} was snapped {metres:,.0f} m to the nearest road; check that it is on the map "
-            f"and that latitude and longitude are not swapped, or raise --max-snap from {options.max_snap:g}"
-        )
+def _check_same_places(matrix: Array) -> None:
+    """From a place to itself costs nothing."""
+    if matrix.diagonal().any():
+        raise InputError(_DIFFERENT)
 
 
 def google(document: Document, options: ReadOptions) -> Draft:
     """The Distance Matrix API."""
     origins, destinations = document.get("origin_addresses"), document.get("destination_addresses")
-    if origins != destinations:
-        raise InputError("its origins and destinations are different places, so it holds no tour")
+    if len(origins or ()) != len(destinations or ()):
+        raise InputError(_DIFFERENT)
     rows = [row["elements"] for row in document["rows"]]
     draft = Draft("Google distance matrix", labels=origins or ())
     metric = _choose([m for m in UNITS if any(m in cell for row in rows for cell in row)], draft, options)
     draft.matrix = costs([[cell.get(metric, {}).get("value") for cell in row] for row in rows])
+    if origins != destinations:
+        _check_same_places(draft.matrix)
     return draft
 
 
@@ -82,16 +85,16 @@ def google_routes(elements: Sequence[Document], options: ReadOptions) -> Draft:
     for arc, element in arcs.items():
         if element.get("condition") != "ROUTE_NOT_FOUND" and not element.get("status", {}).get("code"):
             draft.matrix[arc] = float(str(element.get(key, 0)).removesuffix("s"))
+    _check_same_places(np.nan_to_num(draft.matrix, posinf=0))
     return draft
 
 
 def vroom(document: Document, options: ReadOptions) -> Draft:
     vehicles, jobs = document["vehicles"], list(document.get("jobs", []))
     shipments = document.get("shipments", [])
+    stated = [key for item in vehicles + jobs for key in item if item[key]]
     constraints = [f"{len(vehicles)} vehicles"] * (len(vehicles) > 1) + ["shipments"] * bool(shipments)
-    constraints += [
-        key.replace("_", " ") for item in vehicles + jobs for key in _VROOM_LIMITS if item.get(key)
-    ]
+    constraints += [" ".join(words(key)) for key in stated if "".join(words(key)) in _VROOM_LIMITS]
     draft, vehicle = Draft("VROOM input", notes=set_aside(constraints, options)), vehicles[0]
     jobs += [shipment[step] for shipment in shipments for step in ("pickup", "delivery")]
     stops = [

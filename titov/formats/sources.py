@@ -1,6 +1,5 @@
-"""From paths to files, from files to bytes, and from bytes to text, within the limits on size."""
+"""From paths to files, and from files to bytes, within the limits on size."""
 
-import codecs
 import glob
 import gzip
 import os
@@ -22,13 +21,6 @@ PIECE = 2**20
 MAX_EXPANSION = 200
 _FREE_EXPANSION = 32 * PIECE
 _NO_INSTANCE = re.compile(r"\.|~\$|__|(readme|licen[cs]e|thumbs\.db|desktop\.ini)\b|.*\.(md|tour)$", re.I)
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1254", "cp1253", "cp1257", "cp850", "cp932", "gb18030"]
 
 
 def files(path: str) -> list[str]:
@@ -117,43 +109,3 @@ def check_parsed_size(size: int) -> None:
             f"it is over the limit of {limit / PIECE:,g} MB for data that is read whole; "
             "save it as .npy, or raise TITOV_MAX_FILE_MB"
         )
-
-
-def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
-    """The text with plain line ends, and a note if its encoding had to be guessed."""
-    known, notes = encoding or _marked(data), []
-    try:
-        text = data.decode(known or "utf-8")
-    except UnicodeError as error:
-        if known:
-            raise InputError(f"it is not {known} text ({error}); name another with --encoding") from None
-        guess = _code_page(data)
-        text = data.decode(guess, "replace")
-        notes.append(f"not UTF-8, so read as {guess}; if labels look wrong, pass --encoding")
-    text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if "\0" in text:
-        raise InputError("it is a binary file of no kind that Titov reads")
-    return text.replace("\r\n", "\n").replace("\r", "\n"), notes
-
-
-def _marked(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
-        if data.startswith(mark):
-            return encoding
-    even, odd = data[:200:2].count(0), data[1:200:2].count(0)
-    if abs(even - odd) > min(len(data), 200) / 4:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    declared = re.match(rb"<\?xml[^>]*encoding=.(iso-8859-[1-9]|windows-125[0-8])\b", data[:200], re.I)
-    return declared[1].decode() if declared else None
-
-
-def _code_page(data: bytes) -> str:
-    """Judged on the words alone, since numbers drown the evidence. Western wins unless it reads worse."""
-    from charset_normalizer import from_bytes
-
-    words = b" ".join(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]{2,}", data[:PIECE])))
-    matches = from_bytes(words, cp_isolation=_CODE_PAGES)
-    best = matches.best()
-    if best is None or any("cp1252" in m.could_be_from_charset and m.chaos <= best.chaos for m in matches):
-        return "cp1252"
-    return best.encoding

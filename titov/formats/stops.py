@@ -48,7 +48,7 @@ def named_axes(
 def read(table: Table, columns: list[int], options: ReadOptions) -> Draft:
     draft, names = Draft("stop list"), table.names
     sample = [table.grid.rows[row] for row in table.rows[:3]]
-    used, axes = named_axes(table.header, sample) or (_likely_axes(table, columns, draft), None)
+    used, axes = named_axes(table.header, sample) or (_likely_axes(table, columns, draft, options), None)
     label = _label_column(table, [column for column in columns if column not in used], options)
     if label is not None:
         draft.labels = [cell or str(stop) for stop, cell in enumerate(table.cells(label), 1)]
@@ -86,7 +86,7 @@ def subset(draft: Draft, stops: list[int]) -> Draft:
     )
 
 
-def _likely_axes(table: Table, columns: list[int], draft: Draft) -> list[int]:
+def _likely_axes(table: Table, columns: list[int], draft: Draft, options: ReadOptions) -> list[int]:
     """With no header to go by: the only numbers, or the only fractions, leaving out a column of ids."""
     numeric = table.numeric(columns)
     values = {column: table.values(column)[np.isfinite(table.values(column))] for column in numeric}
@@ -97,10 +97,9 @@ def _likely_axes(table: Table, columns: list[int], draft: Draft) -> list[int]:
             return pairs[:1]
         if len(angles := [c for c in marked if not np.isnan(numbers.angle(table.cells(c)[0]))]) == 2:
             return angles
-    if len(numeric) > 2 and numeric[0] not in fractional and (np.diff(values[numeric[0]]) > 0).all():
+    if len(numeric) > 2 and numeric[0] not in fractional and _are_ids(values[numeric[0]]):
         numeric = numeric[1:]
-    elif len(numeric) == 3 and len(fractional) != 2:
-        draft.notes.append("took the three columns for x, y and z; if not, add a header or pass --layout")
+    elif len(numeric) == 3 and len(fractional) != 2 and options.axes == "x-y":
         return numeric
     if len(numeric) > 2 and len(fractional) == 2:
         numeric = fractional
@@ -109,10 +108,17 @@ def _likely_axes(table: Table, columns: list[int], draft: Draft) -> list[int]:
         raise InputError(
             f"{table.grid.where(table.rows[0])}: this is no square matrix, from/to list or stop list "
             f"({found}); stops need columns headed lat and lon, or x and y"
+            + "; for x, y and z, pass --axes x-y"
+            * (len(numeric) == 3)
         )
     if any(table.header):
         draft.notes.append(f"took {listed([table.names[column] for column in numeric])} for the coordinates")
     return numeric
+
+
+def _are_ids(values: Array) -> bool:
+    """Consecutive numbers in any order, or many that rise."""
+    return bool((np.diff(np.sort(values)) == 1).all() or (len(values) > 5 and (np.diff(values) > 0).all()))
 
 
 def _label_column(table: Table, columns: list[int], options: ReadOptions) -> int | None:

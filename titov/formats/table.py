@@ -33,6 +33,10 @@ class Table:
             raise InputError(
                 f"{grid.where(long[0])} has more cells than the header; quote cells that hold the separator"
             )
+        elif grid.separator == " " and rows and grid.widths[row] > max(grid.widths[r] for r in rows):
+            named = headers.constraints([" ".join(header)])
+            cause = "states time windows or loads" if named else "has more words than the rows have cells"
+            raise InputError(f"{grid.where(row)}: the header {cause}; save the stops as CSV")
         return cls(grid, header, rows, layout)
 
     @property

@@ -15,8 +15,12 @@ from titov.settings import check_stops
 from titov.solver.metrics import METRICS, Array
 
 SIGNATURE = re.compile(r"(?im)^[ \t]*(DIMENSION[ \t]*[:= \t][ \t]*\d|(NODE_COORD|EDGE_WEIGHT|TOUR)_SECTION)")
-_KEYWORD = re.compile(r"\n[ \t]*(?!(?:inf|nan|infinity)\b)([A-Za-z][A-Za-z_]+)[ \t]*[:=]?([^\n]*)", re.I)
-# Whether the numbers fill the upper triangle row by row, and the diagonal. A column of one is a row of the other.
+_KEYWORD = re.compile(
+    r"\n[ \t]*([A-Z_]+(?=[ \t]*[:=])|[A-Z]+_[A-Z_]+|(?:EOF|NAME|TYPE|COMMENT|DIMENSION|CAPACITY)\b)"
+    r"[ \t]*[:=]?([^\n]*)",
+    re.I,
+)
+# Whether the numbers fill the upper triangle by rows, and the diagonal. One's column is the other's row.
 _TRIANGLES = {
     "UPPER_ROW": (True, False),
     "LOWER_COL": (True, False),

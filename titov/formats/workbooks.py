@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache, reduce
 from typing import IO, Any
 from zipfile import ZipFile
 
@@ -13,19 +14,30 @@ from titov.formats.options import ReadOptions
 from titov.formats.sources import check_parsed_size
 
 _FILLED_CELL = re.compile(rb"""[<:]c\s[^<>]*?\br\s*=\s*["']([A-Za-z]{1,9})(\d{1,12})["'][^<>]*(?<!/)>""")
+# A cell without an address follows the one before it.
+_UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?![^<>]*\br\s*=)[\s>]")
+_ROW = re.compile(rb"""<(?:\w+:)?row\b(?:[^<>]*?\br\s*=\s*["'](\d{1,12}))?""")
 
 
 def check_extent(archive: ZipFile) -> None:
     """Calamine allocates the whole rectangle around a sheet's cells, and aborts if it cannot."""
     check_parsed_size(sum(member.file_size for member in archive.infolist()))
     for member in archive.infolist():
-        rows = columns = 0
-        for cell in _FILLED_CELL.finditer(archive.read(member)):
-            rows = max(rows, int(cell[2]))
-            columns = max(columns, int(cell[1], 36))
-        # Base 36 orders the letters rightly; their true base is 26.
-        width = sum((columns // 36**place % 36 - 9) * 26**place for place in range(9) if columns >= 36**place)
+        content = archive.read(member)
+        filled = (cell.groups() for cell in _FILLED_CELL.finditer(content))
+        rows = width = 0
+        for letters, row in filled:
+            rows, width = max(rows, int(row)), max(width, _column_number(letters))
+        if _UNPLACED_CELL.search(content):
+            parts = _ROW.split(content)
+            rows += len(parts) // 2 + max((int(row or 0) for row in parts[1::2]), default=0)
+            width += max(len(_UNPLACED_CELL.findall(part)) for part in parts[::2])
         check_cells(rows * width)
+
+
+@lru_cache(20_000)
+def _column_number(letters: bytes) -> int:
+    return reduce(lambda number, letter: 26 * number + letter % 32, letters, 0)
 
 
 def read(stream: IO[bytes], options: ReadOptions) -> Iterator[Draft]:

@@ -1,0 +1,143 @@
+import json
+
+import numpy as np
+import pytest
+
+from titov import InputError
+
+COSTS = [[0, 1, 9], [8, 0, 2], [3, 7, 0]]
+ARCS = [(i, j, cost) for i, row in enumerate(COSTS) for j, cost in enumerate(row)]
+PLACES = {"a": (48.85, 2.35), "b": (45.76, 4.83), "c": (47.21, -1.55)}
+RECORDS = [{"name": name, "lat": lat, "lng": lon} for name, (lat, lon) in PLACES.items()]
+FEATURES = [
+    {
+        "type": "Feature",
+        "properties": {"name": name},
+        "geometry": {"type": "Point", "coordinates": [lon, lat, 9]},
+    }
+    for name, (lat, lon) in PLACES.items()
+]
+VROOM = {
+    "vehicles": [{"id": 1, "start_index": 0, "end_index": 0}],
+    "jobs": [{"id": 7, "location_index": 1}, {"id": 8, "location_index": 2}],
+    "matrices": {"car": {"durations": COSTS}},
+}
+
+
+def gpx(tag, around="{}"):
+    points = "".join(
+        f'<{tag} lat="{a}" lon="{o}"><name>{name}</name></{tag}>' for name, (a, o) in PLACES.items()
+    )
+    return (
+        f'<?xml version="1.0"?><gpx xmlns="http://www.topografix.com/GPX/1/0">{around.format(points)}</gpx>'
+    )
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        COSTS,
+        json.dumps(COSTS, indent=2).encode("utf-16"),
+        {"matrix": COSTS},
+        {"data": {"distanceMatrix": COSTS}},
+        {"distance_matrix": COSTS, "num_vehicles": 1, "depot": 0},
+        {"code": "Ok", "durations": COSTS, "distances": [[5] * 3] * 3},
+        {"durations": COSTS, "sources": [{"location": [1, n]} for n in range(3)], "metadata": {"query": {}}},
+        {"columns": list("abc"), "index": list("abc"), "data": COSTS},
+        {a: dict(zip("xyz", row, strict=True)) for a, row in zip("xyz", COSTS, strict=True)},
+        dict(zip("abc", COSTS, strict=True)),
+        [{"from": i, "to": j, "cost": cost} for i, j, cost in ARCS],
+        {
+            "nodes": [{"id": n} for n in range(3)],
+            "links": [{"source": i, "target": j, "weight": c} for i, j, c in ARCS],
+        },
+        [{"originIndex": i, "destinationIndex": j, "duration": f"{cost}s"} for i, j, cost in ARCS[::-1]],
+        {
+            "origin_addresses": list("abc"),
+            "destination_addresses": list("abc"),
+            "rows": [{"elements": [{"duration": {"value": cost}} for cost in row]} for row in COSTS],
+            "status": "OK",
+        },
+        VROOM,
+    ],
+)
+def test_a_matrix_is_found_in_any_usual_document(read, document):
+    instance = read(document)
+    assert (instance.matrix.tolist(), instance.matrix.dtype, instance.closed) == (COSTS, np.int64, True)
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        RECORDS,
+        "\n".join(map(json.dumps, RECORDS)),
+        {"stops": RECORDS},
+        {"shops": RECORDS, "version": 2},
+        [{"name": name, "location": {"lat": a, "lng": o}} for name, (a, o) in PLACES.items()],
+        {name: {"latitude": a, "longitude": o} for name, (a, o) in PLACES.items()},
+        {key: [record[key] for record in RECORDS] for key in RECORDS[0]},
+        {key: {str(n): record[key] for n, record in enumerate(RECORDS)} for key in RECORDS[0]},
+        {"columns": list(RECORDS[0]), "data": [list(record.values()) for record in RECORDS]},
+        {"type": "FeatureCollection", "features": FEATURES},
+        "\n".join(map(json.dumps, FEATURES)),
+        gpx("wpt"),
+        gpx("rtept", "<rte>{}</rte>"),
+        "<kml>{}</kml>".format(
+            "".join(
+                f"<Placemark><name>{name}</name><Point><coordinates>{o},{a},0</coordinates></Point></Placemark>"
+                for name, (a, o) in PLACES.items()
+            )
+        ),
+    ],
+)
+def test_places_are_found_in_any_usual_document(read, document):
+    instance = read(document)
+    assert dict(zip(instance.labels, map(tuple, instance.coordinates), strict=True)) == PLACES
+    assert instance.metric == "great-circle"
+
+
+def test_an_instance_brings_its_name_labels_and_route(read):
+    instance = read({"name": "monday", "labels": list("abc"), "matrix": COSTS, "start": "b", "end": 2})
+    assert (instance.name, instance.labels) == ("monday", tuple("abc"))
+    assert (instance.start, instance.end, instance.closed) == (1, 2, False)
+
+
+@pytest.mark.parametrize("join", [json.dumps, lambda items: "\n".join(map(json.dumps, items))])
+@pytest.mark.parametrize(
+    "items", [[COSTS] * 2, [{"matrix": COSTS}, {"coordinates": [[0, 0], [3, 4], [6, 8]]}]]
+)
+def test_a_document_may_hold_many_instances(read_all, join, items):
+    assert [(i.name, i.stops) for i in read_all(join(items))] == [("input:1", 3), ("input:2", 3)]
+
+
+def test_distances_are_taken_on_request(read):
+    instance = read(
+        {"code": "Ok", "durations": [[0, 1], [1, 0]], "distances": [[0, 5], [None, 0]]}, metric="distance"
+    )
+    assert (instance.matrix.tolist(), instance.unit) == ([[0, 5], [np.inf, 0]], "m")
+
+
+@pytest.mark.parametrize(
+    ("document", "message"),
+    [
+        (VROOM | {"vehicles": VROOM["vehicles"] * 2}, "2 vehicles"),
+        (VROOM | {"jobs": [{"id": 1, "location_index": 1, "time_windows": [[0, 9]]}]}, "time windows"),
+        (VROOM | {"jobs": [{"id": 1, "location_index": -1}]}, "location index"),
+        ({"matrix": COSTS, "time_windows": [[0, 5]] * 3}, "time_windows"),
+        ({"matrix": COSTS, "num_vehicles": 4}, "4 vehicles"),
+        ({"matrix": COSTS, "labels": ["a", "b"]}, "3 stops but 2 labels"),
+        ({"matrix": [[0, 1], [1]]}, "not square"),
+        ([[0, 1, 2], [1, 0, 3]], "not square"),
+        ({"code": "TooBig", "message": "Too many"}, "TooBig"),
+        (
+            {"durations": [[5]], "sources": [{"location": [1, 2]}], "destinations": [{"location": [3, 4]}]},
+            "different",
+        ),
+        ('{"matrix":\n[[0, 1],\n[1 0]]}', "line 3"),
+        ({"hello": 1}, "no 'matrix'"),
+        ("<gpx><wpt>", "line 1"),
+    ],
+)
+def test_what_cannot_be_honoured_is_refused_by_name(read, document, message):
+    with pytest.raises(InputError, match=message):
+        read(document)

@@ -1,0 +1,187 @@
+import gzip
+
+import numpy as np
+import pytest
+
+from titov import InputError
+
+PLACES = [[48.8566, 2.3522], [45.764, 4.8357], [47.2184, -1.5536]]
+NAMES = ("Paris", "Lyon Pérrache", "Nantes")
+
+
+def lines(template, header=None):
+    rows = [template.format(n=n + 1, name=NAMES[n], lat=lat, lon=lon) for n, (lat, lon) in enumerate(PLACES)]
+    return "\n".join([header, *rows] if header else rows) + "\n"
+
+
+CLEAN = lines("{name},{lat},{lon}", "name,lat,lon")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN,
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252")),
+        gzip.compress(CLEAN.encode()),
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace(",", "\t").replace("-", "−"),
+        CLEAN.replace(",", " "),
+        CLEAN.replace(",", "\xa0, "),
+        "sep=;\r\n" + CLEAN.replace(",", ";"),
+        "Tour from Paris to Nantes, 3 May\n\n" + CLEAN + ",,\n\n",
+        CLEAN.replace("\nNantes", "\nname,lat,lon\nNantes"),
+        lines("{name} {lat} {lon}", "# name lat lon"),
+        lines("{n},{lon},{lat},{name}", "Nr.,Längengrad,Breitengrad,Kunde"),
+        lines("{name};{lat};{lon}", "Название;Широта;Долгота"),
+        lines("{name};{lat};{lon}", "Nazwa;Szerokość geograficzna;Długość geograficzna"),
+        lines("{name},{lat},{lon}", "stopName,Latitude (°N),LONGITUDE [deg]"),
+        lines("{n},{name},{lat},{lon}", '"name","lat","lon"'),
+        lines('{name},"{lat}, {lon}"', "name,LatLng"),
+        lines("{name};{lon},{lat}", "name;lon/lat"),
+        lines("POINT ({lon} {lat}),{name}", "WKT,name"),
+        lines("{name},{lat},{lon},5,6", "name,lat,lon,x,y"),
+    ],
+)
+def test_a_stop_list_reads_the_same_however_it_is_saved(read, content):
+    instance = read(content)
+    assert (instance.coordinates.tolist(), instance.labels) == (PLACES, NAMES)
+    assert (instance.metric, instance.unit) == ("great-circle", "km")
+
+
+@pytest.mark.parametrize(
+    ("encoding", "names"),
+    [
+        ("cp1251", ("Москва", "Тверь", "Нижний Новгород")),
+        ("cp1250", ("Łódź", "Gdańsk", "Białystok")),
+        ("cp1254", ("İzmir", "Muğla", "Eskişehir")),
+        ("cp1252", ("São Paulo", "Düsseldorf", "Besançon")),
+        ("cp1253", ("Αθήνα", "Πάτρα", "Θεσσαλονίκη")),
+    ],
+)
+def test_a_code_page_is_guessed_aloud(read, encoding, names):
+    text = "name,x,y\n" + "".join(f"{name},{n},{n}\n" for n, name in enumerate(names))
+    instance = read(text.encode(encoding))
+    assert instance.labels == read(text.encode(encoding), encoding=encoding).labels == names
+    assert "--encoding" in instance.notes[0]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name;lat;lon\na;48°30'36\"N;2°15'W\nb;S 10 30;4.5° E",
+        "name;gps\na;48°30′36″N 2°15′W\nb;10°30′S 4°30′E",
+        "name,lat,lon\na,48.51N,2.25W\nb,10.5S,4.5E",
+    ],
+)
+def test_degrees_may_come_with_minutes_and_hemispheres(read, text):
+    assert read(text).coordinates == pytest.approx(np.array([[48.51, -2.25], [-10.5, 4.5]]))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0 0\n3 4\n3 9\n8 1",
+        "4\n0 0\n3 4\n3 9\n8 1",
+        "1 0 0\n2 3 4\n3 3 9\n4 8 1",
+        "a,0,0\nb,3,4\nc,3,9\nd,8,1",
+        "X,Y\n0,0\n3,4\n3,9\n8,1",
+        ",0,1\n0,0,0\n1,3,4\n2,3,9\n3,8,1",
+        "id,y_coord,x_coord\n4,0,0\n3,4,3\n2,9,3\n1,1,8",
+        "(0, 0)\n(3, 4)\n(3, 9)\n(8, 1)",
+    ],
+)
+def test_points_on_a_plane_are_not_rounded(read, text):
+    instance = read(text)
+    assert (instance.coordinates.tolist(), instance.metric) == ([[0, 0], [3, 4], [3, 9], [8, 1]], "euclidean")
+
+
+def test_degrees_in_no_stated_order_need_a_flag(read):
+    text = lines("{name},{lon},{lat}")
+    with pytest.raises(InputError, match="--axes lon-lat"):
+        read(text)
+    assert read(text, axes="lon-lat").coordinates.tolist() == PLACES
+
+
+def test_x_and_y_that_look_like_degrees_get_a_note(read):
+    text = lines("{name},{lat},{lon}", "name,x,y")
+    assert "--axes" in read(text).notes[0]
+    assert read(text, axes="lat-lon").coordinates.tolist() == PLACES
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (CLEAN.replace("45.764", ""), "line 3: .* has no lat"),
+        (CLEAN.replace("45.764", "north"), "line 3, column 2: 'north' is not a number"),
+        (CLEAN.replace("45.764", "145.764"), "line 3: latitude 145.764"),
+        (CLEAN.replace("45.764", "45.764.000"), "line 3: .*thousands"),
+        (CLEAN.replace("Nantes", "Nantes, 44"), "line 4 has more cells"),
+        (CLEAN.replace("Lyon", '"Lyon'), "line 3: a quote is never closed"),
+        (CLEAN + "Brest\n", "line 5: 'Brest' has no lat"),
+        ("name,lat,lon\n", "no stops"),
+        (lines("{lat},{lon},8:00,9:30,5", "lat,lon,from,to,weight"), "time window in 'from'"),
+        ("C101\n\nCUST NO.  XCOORD.  YCOORD.  DEMAND  READY TIME\n0 4 5 0 0\n1 6 7 9 912", "READY TIME"),
+        ("name,address\nA,1 High St\nB,2 Low St", "lat and lon"),
+        (lines("{lat},{lon},1,2", "from_lat,from_lon,to_lat,to_lon"), "several sets"),
+    ],
+)
+def test_a_bad_stop_list_is_refused_with_its_cause(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize("column", ["time_window", "TW start", "Ready time", "Zeitfenster", "Capacity"])
+def test_constraints_are_refused_by_name(read, column):
+    text = lines("{name},{lat},{lon},8", f"name,lat,lon,{column}")
+    with pytest.raises(InputError, match=f"{column}.*--ignore-constraints"):
+        read(text)
+    assert column in read(text, ignore_constraints=True).notes[0]
+
+
+ROUNDS = "stop,driver,x,y,note\ndepot,,0,0,\na,One,1,0,first\nb,Two,2,0,\nc,one,3,0,third\n"
+
+
+def test_groups_share_the_depot_and_keep_their_columns(read_all):
+    one, two = read_all(ROUNDS, group_by="Driver", start="Depot")
+    assert (one.name, one.labels, one.start) == ("input:One", ("depot", "a", "c"), 0)
+    assert list(one.columns["note"]) == ["", "first", "third"]
+    assert two.labels == ("depot", "b")
+
+
+def test_stops_outside_every_group_are_not_dropped(read_all):
+    assert [i.labels for i in read_all(ROUNDS, group_by="driver")] == [("depot",), ("a", "c"), ("b",)]
+
+
+def test_a_wrong_label_or_column_lists_the_right_ones(read):
+    with pytest.raises(InputError, match=r"no stop is labelled 'z'.*'depot'"):
+        read(ROUNDS, start="z")
+    with pytest.raises(InputError, match=r"no column 'van'.*'driver'"):
+        read(ROUNDS, group_by="van")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "from,to,km\na,b,1\na,c,2\nb,c,3",
+        "km;Von;Nach\n1;a;b\n2;a;c\n3;b;c",
+        "a b 1\na c 2\nb c 3",
+        "city1,city2,distance\na,b,1\na,c,2\nb,c,3",
+        "i,j,d\n1,2,1\n1,3,2\n2,3,3",
+    ],
+)
+def test_arcs_listed_once_are_two_way_with_a_note(read, text):
+    instance = read(text)
+    assert instance.matrix.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
+    assert any("--arcs one-way" in note for note in instance.notes)
+    assert read(text, arcs="one-way").matrix[1, 0] == np.inf
+
+
+def test_the_cost_column_can_be_chosen(read):
+    text = "from,to,distance_km,time_min\na,b,1,5\nb,a,2,6"
+    assert (read(text).length([0, 1]), read(text).unit) == (3, "km")
+    assert read(text, metric="duration").length([0, 1]) == read(text, cost="time_min").length([0, 1]) == 11
+
+
+def test_an_arc_with_two_costs_is_refused(read):
+    with pytest.raises(InputError, match=r"line 2: .* another cost"):
+        read("from,to,cost\na,b,1\nb,a,1\na,b,2")

@@ -1,0 +1,149 @@
+import numpy as np
+import pytest
+
+from titov import InputError
+
+COSTS = [[0, 1, 2, 3], [4, 0, 5, 6], [7, 8, 0, 9], [10, 11, 12, 0]]
+MIRRORED = [[0, 1, 2, 3], [1, 0, 5, 6], [2, 5, 0, 9], [3, 6, 9, 0]]
+PLAIN = "0,1,2,3\n4,0,5,6\n7,8,0,9\n10,11,12,0\n"
+ROWS = "a,0,1,2,3\nb,4,0,5,6\nc,7,8,0,9\nd,10,11,12,0\n"
+
+
+def off_diagonal(instance):
+    return np.where(np.eye(instance.stops, dtype=bool), 0, instance.matrix).tolist()
+
+
+def numbered(rows, labels):
+    return "".join(f"{label},{row}\n" for label, row in zip(labels, rows.splitlines(), strict=True))
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        (PLAIN, "1234"),
+        (PLAIN.replace(",", " \t "), "1234"),
+        (PLAIN.replace(",", "   "), "1234"),
+        (PLAIN.replace("\n", ",\r\n\r\n"), "1234"),
+        (PLAIN.replace("\n", "\r"), "1234"),
+        ("sep=|\n" + PLAIN.replace(",", "|"), "1234"),
+        ("4\n" + PLAIN, "1234"),
+        ("# made by hand in 2020\n" + PLAIN + "EOF\n", "1234"),
+        ("Costs for week 12,,,\n" + PLAIN, "1234"),
+        ("0,1,2,3\n" + PLAIN, "0123"),
+        (",1,2,3\n4,,5,6\n7,8,,9\n10,11,12,\n", "1234"),
+        ("M,1,2,3\n4,-,5,6\n7,8,inf,9\n10,11,12,∞\n", "1234"),
+        ("a,b,c,d\n" + PLAIN, "abcd"),
+        (ROWS, "abcd"),
+        ("W,X,Y,Z\n" + PLAIN, "WXYZ"),
+        (",p,q,r,s\n" + ROWS, "abcd"),
+        (",a,b,c,d\n" + ROWS, "abcd"),
+        ("a,b,c,d\n" + ROWS, "abcd"),
+        ("from/to,A,B,C,D\n" + ROWS, "abcd"),
+        ("Table 1\n\nkm,a,b,c,d\n" + ROWS + "\nSource: the atlas,,,,\n", "abcd"),
+        (",d,c,b,a\na,3,2,1,0\nb,6,5,0,4\nc,9,0,8,7\nd,0,12,11,10\n", "abcd"),
+        (",0,1,2,3\n" + numbered(PLAIN, "0123"), "0123"),
+        ("id,7,3,9,5\n" + numbered(PLAIN, "7395"), "7395"),
+        (",M,X,Y,Z\n" + numbered(PLAIN, "MXYZ"), "MXYZ"),
+        (numbered(PLAIN, "1234"), "1234"),
+        ("[[ 0  1  2  3]\n [ 4  0  5  6]\n [ 7  8  0  9]\n [10 11 12  0]]\n", "1234"),
+    ],
+)
+def test_a_matrix_reads_the_same_however_it_is_dressed(read, text, labels):
+    instance = read(text)
+    assert (off_diagonal(instance), instance.labels) == (COSTS, tuple(labels))
+    assert instance.matrix.dtype == np.int64
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0\n1 0\n2 5 0\n3 6 9 0\n",
+        "4\n0\n1 0\n2 5 0\n3 6 9 0\n",
+        "1\n2 5\n3 6 9\n",
+        "4\n1\n2 5\n3 6 9\n",
+        "1 2 3\n5 6\n9\n",
+        "0 1 2 3\n0 5 6\n0 9\n0\n",
+        "0,1,2,3\n,0,5,6\n,,0,9\n,,,0\n",
+        ",1,2,3\n,,5,6\n,,,9\n,,,\n",
+        "0,1,2,3\n0,0,5,6\n0,0,0,9\n0,0,0,0\n",
+        ",a,b,c,d\na,,1,2,3\nb,,,5,6\nc,,,,9\nd,,,,\n",
+        ",a,b,c,d\na\nb,1\nc,2,5\nd,3,6,9\n",
+        ",a,b,c\nb,1,,\nc,2,5,\nd,3,6,9\n",
+        ",b,c,d\na,1,2,3\nb,,5,6\nc,,,9\n",
+    ],
+)
+def test_a_triangle_is_mirrored_with_a_note(read, text):
+    instance = read(text)
+    assert off_diagonal(instance) == MIRRORED
+    assert "--arcs one-way" in instance.notes[0]
+
+
+def test_a_triangle_can_be_taken_as_it_is(read):
+    assert read("0,1,2\n0,0,5\n0,0,0", arcs="one-way").matrix[1, 0] == 0
+
+
+@pytest.mark.parametrize("corner", ["", "-", "inf", "0"])
+def test_a_symmetric_matrix_does_not_lose_its_first_row_to_labels(read, corner):
+    rows = [[corner if i == j else str(7 * (i + j)) for j in range(4)] for i in range(4)]
+    assert read("\n".join(map(",".join, rows))).stops == 4
+
+
+@pytest.mark.parametrize("cell", ["", "inf", "M", "-", "NaN", "n/a", "∞"])
+def test_a_cell_without_a_cost_forbids_its_arc(read, cell):
+    assert read(PLAIN.replace("5", cell)).matrix[1, 2] == np.inf
+
+
+@pytest.mark.parametrize(
+    ("cells", "costs"),
+    [
+        (("1,5", "2,25"), [1.5, 2.25]),
+        (("1.234,5", "1.234"), [1234.5, 1234]),
+        (("1,234.5", "1,234"), [1234.5, 1234]),
+        (("1\u202f234,5", "1'234"), [1234.5, 1234]),
+        (("−2", "1e3"), [-2, 1000]),
+        (("0.125", "1.125"), [0.125, 1.125]),
+        (("9007199254740993", "1"), [9007199254740993, 1]),
+    ],
+)
+def test_numbers_are_read_as_people_write_them(read, cells, costs):
+    matrix = read("0;{}\n{};0".format(*cells)).matrix
+    assert [matrix[0, 1].item(), matrix[1, 0].item()] == costs
+
+
+def test_a_mark_that_may_be_either_needs_a_flag(read):
+    text = "0;1.234\n567;0"
+    with pytest.raises(InputError, match=r"'1\.234' may .* --decimal"):
+        read(text)
+    assert read(text, decimal="comma").matrix[0, 1] == 1234
+    assert read(text, decimal="point").matrix[0, 1] == 1.234
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PLAIN.replace("8", "8o"), "line 3, column 2: '8o' is not a number"),
+        (PLAIN.replace("7", "oops"), "line 3, column 1: 'oops' is not a number"),
+        (PLAIN.replace(",9", ""), "line 3 has 3 costs"),
+        (PLAIN.replace(",12,0", ",12"), "line 4 has 3 costs"),
+        (PLAIN.replace(",9", ",9,9"), "line 3: the matrix is not square"),
+        ("0,1,2\n1,0,3\n", "not square"),
+        ("0,1,2\n1,0,3\n2,3,0\n4,5,6\n", "not square"),
+        ("0,1,2\n1,0\n2,3,0\n", "line 2 has 2 costs"),
+        (",a,b,c,d\n" + ROWS[: ROWS.index("d")], "not square"),
+        (",a,b,c,d\n" + ROWS.replace(",9", ",9,9"), "line 4 has more cells"),
+        (",p,q,r,s\n" + ROWS.replace(",0", ",1", 3), "different"),
+        ("1,2,3\n4,5,6", "no square matrix"),
+        ("4\n" + PLAIN + "0,9\n" * 4, "numbers|not square"),
+        (" \n\n", "empty"),
+    ],
+)
+def test_a_bad_matrix_is_refused_with_its_file_and_cause(read, text, message):
+    with pytest.raises(InputError, match=f"input: .*{message}"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "stops"), [("0", 1), ("0,5\n5,0", 2), (",a\na,0", 1), (",a,b\na,0,1\nb,2,0", 2)]
+)
+def test_tiny_matrices_are_matrices(read, text, stops):
+    assert read(text).matrix.shape == (stops, stops)

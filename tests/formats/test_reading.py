@@ -1,0 +1,202 @@
+"""Paths, arrays, workbooks, the limits, and files of any bytes at all."""
+
+import gzip
+import io
+import json
+import pickle
+import re
+import subprocess
+import sys
+import tracemalloc
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from titov import InputError, Instance
+from titov.formats.options import ReadOptions
+from titov.formats.reading import Refusal, scan
+
+STACK = np.arange(48).reshape(3, 4, 4)
+BILLION = "TYPE: TSP\nDIMENSION: 1000000000\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_SECTION\n1 2 3\nEOF\n"
+
+
+def saved(save, *arrays, **named):
+    save(stream := io.BytesIO(), *arrays, **named)
+    return stream.getvalue()
+
+
+def workbook(far_cell=None, **sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+        if far_cell:
+            sheet[far_cell] = 1
+    return saved(book.save)
+
+
+def zipped(name, content):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def test_a_bad_file_spares_the_rest_and_names_stay_distinct(tmp_path):
+    for name, text in {
+        "a.csv": "0,1\n1,0",
+        "b.csv": "?",
+        "deep/a.csv": "0",
+        ".hidden": "",
+        "README.md": "",
+    }.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(text)
+    found = list(scan([str(tmp_path), f"{tmp_path}/a.*", f"{tmp_path}/gone.csv"], ReadOptions()))
+    assert [item.name for item in found] == ["a", "b", "a~2", "a~3", "gone"]
+    assert [type(item) for item in found] == [Instance, Refusal, Instance, Instance, Refusal]
+    assert found[-1].reason == f"{tmp_path}/gone.csv: no such file or folder"
+
+
+def test_a_bad_line_spares_the_other_lines(tmp_path):
+    (path := tmp_path / "many.jsonl").write_text('{"matrix": [[0]]}\n\n{"matrix": [[0\n{"matrix": [[0]]}\n')
+    first, bad, last = scan([str(path)], ReadOptions())
+    assert (first.stops, last.stops) == (1, 1)
+    assert "line 3" in bad.reason
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        saved(np.save, STACK),
+        saved(np.save, np.asfortranarray(STACK)),
+        saved(np.save, STACK.astype(">f4")),
+        gzip.compress(saved(np.save, STACK)),
+        saved(np.savez_compressed, distances=STACK, tours=np.ones((3, 2))),
+    ],
+    ids=["plain", "fortran", "big-endian", "gzip", "npz"],
+)
+def test_a_stack_of_matrices_is_a_batch(read_all, content):
+    instances = read_all(content)
+    assert [i.length([0, 1, 2, 3]) for i in instances] == [30, 94, 158]
+    assert [i.matrix[0, 1] for i in instances] == [1, 17, 33]
+    assert instances[2].name == "input:3" and instances[2].matrix.dtype == np.int64
+
+
+@pytest.mark.parametrize("ending", ["npy", " output 1 2 3 4 5 1\n", "\n"])
+def test_a_stack_of_coordinates_is_a_batch(read_all, ending):
+    points = np.random.default_rng(0).random((3, 5, 2))
+    text = "".join(" ".join(map(str, stops.flat)) + ending for stops in points)
+    instances = read_all(saved(np.save, points) if ending == "npy" else text)
+    assert [i.coordinates.tolist() for i in instances] == points.tolist()
+
+
+def test_a_stack_streams(tmp_path):
+    np.save(path := tmp_path / "stack.npy", np.ones((1000, 50, 50)))
+    tracemalloc.start()
+    try:
+        assert sum(found.stops for found in scan([str(path)], ReadOptions())) == 50_000
+        assert tracemalloc.get_traced_memory()[1] < path.stat().st_size / 10
+    finally:
+        tracemalloc.stop()
+
+
+def test_each_sheet_with_numbers_is_an_instance(read_all):
+    stops = [["Stops"], [], [None, "name", "lat", "lon"], [None, "a", 1.125, "2,5"], [None, 7, 3, 4]]
+    content = workbook(About=[["Read me"]], Monday=stops, Costs=[[0, 1.125], [2, 0]])
+    monday, costs = read_all(content)
+    assert (monday.name, monday.labels) == ("input:Monday", ("a", "7"))
+    assert monday.coordinates.tolist() == [[1.125, 2.5], [3, 4]]
+    assert costs.length([0, 1]) == 3.125
+    assert [i.name for i in read_all(content, sheet="costs")] == ["input"]
+
+
+BOMBS = {
+    "billion": (lambda: BILLION.encode(), "1,000,000,000 stops"),
+    "gzip": (lambda: gzip.compress(bytes(2**20)) * 5000, "unpacks to"),
+    "npz": (lambda: zipped("a.npy", bytes(40 * 2**20)), "unpacks to"),
+    "xlsx": (lambda: zipped("xl/workbook.xml", bytes(40 * 2**20)), "unpacks to"),
+    "sparse": (lambda: workbook("XFD1048576", Sheet1=[[0]]), "cells"),
+    "ragged": (lambda: b"1," * 10**5 + b"\n1,1" * 10**5, "cells"),
+    "short": (lambda: saved(np.save, STACK).replace(b"(3, 4, 4), }    ", b"(3,9999,9999), }"), "too short"),
+    "nested": (lambda: b"[" * 10**5 + b"]" * 10**5, "nested too deeply"),
+    "entities": (lambda: b'<!DOCTYPE a [<!ENTITY b "c">]><gpx>&b;</gpx>', "entities"),
+    "pickle": (lambda: pickle.dumps([[0]]), "pickle"),
+    "objects": (lambda: saved(np.save, np.array([[None]])), "pickle"),
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space")
+def test_files_past_the_limits_are_refused_under_a_memory_cap(tmp_path, monkeypatch):
+    for name, (content, _) in BOMBS.items():
+        (tmp_path / name).write_bytes(content())
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
+    script = 'ulimit -v 600000; exec "$0" -m titov solve "$@" --format csv'
+    run = subprocess.run(
+        ["sh", "-c", script, sys.executable, *BOMBS], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert run.returncode == 1
+    for row, (_, message) in zip(run.stdout.splitlines()[1:], BOMBS.values(), strict=True):
+        assert message in row
+
+
+def test_the_limit_on_stops_names_its_setting(data):
+    (found,) = scan([str(data / "tsplib/tsp/pla33810.tsp")], ReadOptions())
+    assert "33,810 stops" in found.reason and "TITOV_MAX_STOPS" in found.reason
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_the_limit_on_size_holds_before_and_after_unpacking(read, monkeypatch, pack):
+    monkeypatch.setenv("TITOV_MAX_FILE_MB", "0.01")
+    with pytest.raises(InputError, match="TITOV_MAX_FILE_MB"):
+        read(pack(b"1 2\n" * 5000))
+
+
+SAMPLES = [
+    *(path.read_bytes()[:1500] for path in sorted((Path(__file__).parents[2] / "examples").iterdir())),
+    saved(np.save, STACK),
+    saved(np.savez_compressed, locs=STACK),
+    gzip.compress(b"0,1\n1,0", mtime=0),
+    BILLION.replace("1000000000", "3\nEDGE_WEIGHT_FORMAT: UPPER_ROW").encode(),
+    b'{"name": "a", "matrix": [[0, 1], [null, 0]], "labels": ["a", "b"], "start": 1}\n' * 2,
+    b'<gpx><wpt lat="1" lon="2"><name>a</name></wpt></gpx>',
+    b"0.1 0.2 0.3 0.4 output 1 2 1\n",
+]
+CELLS = st.sampled_from(
+    re.split("/", '/0/1/2/-3/1.234/2,5/inf/-inf/a/b/x/y/lat/lon/from/to/#/"/1e999/48°N/²')
+)
+KEYS = st.from_regex(
+    "matrix|stops|coordinates|labels|name|start|end|unit|x|y|vehicles|jobs|durations|sources|columns|data",
+    fullmatch=True,
+)
+DOCUMENTS = st.recursive(
+    st.none() | st.booleans() | st.integers(-1, 3) | st.floats() | CELLS,
+    lambda inner: st.lists(inner, max_size=3) | st.dictionaries(KEYS, inner, max_size=3),
+    max_leaves=12,
+).map(json.dumps)
+TABLES = st.builds(
+    lambda rows, separator: "\n".join(map(separator.join, rows)),
+    st.lists(st.lists(CELLS, max_size=5), max_size=6),
+    st.sampled_from(",; \t"),
+)
+DAMAGED = st.builds(
+    lambda sample, at, cut, patch: sample[: at % len(sample)] + patch + sample[at % len(sample) + cut :],
+    st.sampled_from(SAMPLES),
+    st.integers(0, 1500),
+    st.sampled_from([0, 1, 2, 9, 2000]),
+    st.binary(max_size=3) | CELLS.map(str.encode),
+)
+
+
+@settings(max_examples=600)
+@given(content=st.binary() | DAMAGED | (TABLES | DOCUMENTS).map(str.encode))
+def test_any_bytes_give_instances_or_refusals(tmp_path_factory, content):
+    (path := tmp_path_factory.getbasetemp() / "fuzzed").write_bytes(content)
+    found = list(scan([str(path)], ReadOptions()))
+    assert found
+    assert all(item.reason if isinstance(item, Refusal) else item.stops for item in found)
