@@ -4,11 +4,11 @@ import json
 from datetime import timedelta
 
 import numpy as np
-from titov.formats.reading import Refusal
 from typer.testing import CliRunner
 
 from tests.services import drain
-from titov.cli.app import app
+from titov.cli.app import build
+from titov.formats.reading import Refusal
 from titov.models import submission
 from titov.models.tables import batches, jobs
 from titov.solver.instance import Instance
@@ -19,7 +19,9 @@ BROKEN = Refusal("broken", "broken.csv", "broken.csv, line 3: 'x' is not a numbe
 
 def titov(*arguments, code=0, input=None):
     """A `TitovError` is raised, not printed."""
-    ran = CliRunner().invoke(app, list(map(str, arguments)), input=input, catch_exceptions=False)
+    ran = CliRunner().invoke(
+        build(arguments[0]), list(map(str, arguments)), input=input, catch_exceptions=False
+    )
     assert ran.exit_code == code, ran.output
     return ran
 

@@ -154,6 +154,30 @@ def test_verify_catches_each_changed_row(database):
             connection.execute(tables.instances.delete())
 
 
+@pytest.mark.parametrize("method", ["titov", "search", "little"])
+def test_verify_finds_no_fault_in_what_the_solver_returns(method):
+    random = np.random.default_rng(0)
+
+    def awkward(number):
+        stops = int(random.integers(2, 9))
+        costs = random.integers(-2, 5, (stops, stops)) / random.choice([1, 10, 7])
+        costs[random.random(costs.shape) < 0.15] = random.choice([np.inf, 1e18])
+        start, end = (int(stop) if random.random() < 0.5 else None for stop in random.permutation(stops)[:2])
+        return Instance(
+            name=str(number),
+            matrix=np.minimum(costs, costs.T) if number % 2 else costs,
+            fixed_arcs=((1, 0),) if number % 5 == 0 else (),
+            start=start,
+            end=end,
+            closed=end is None and number % 3 > 0,
+        )
+
+    with Database() as database:
+        store(database, "awkward", map(awkward, range(300)), method=method)
+    assert data("status", "awkward")["done"] > 200
+    assert data("archive", "verify") == []
+
+
 def test_a_damaged_instance_is_not_exported(database, tmp_path):
     store(database, "one", VARIED[:1])
     with database.write() as connection:

@@ -102,6 +102,7 @@ def test_trace_shows_the_stages_and_one_of_them_in_full(monday):
 
 def test_a_wide_matrix_is_shown_in_blocks_that_fit(database, monkeypatch):
     store(database, "wide", [scattered("wide", stops=30)])
+    monkeypatch.delenv("COLUMNS", raising=False)
     whole = titov("trace", 1, "--stage", 1).stdout
     monkeypatch.setenv("COLUMNS", "80")
     blocks = titov("trace", 1, "--stage", 1).stdout

@@ -16,6 +16,7 @@ def test_the_summary_gives_totals_savings_bounds_and_true_gaps():
         "Saving against the order given: 50.0% on average.",
         "At most 0.34% above the optimum on average (0.68% at worst); 1 proved optimal.",
         "True gap where the optimum is known (1 of 2): 25.00% on average, 25.00% at worst.",
+        "The optimum given for 1 instance is below its bound or above its tour.",
     ]
 
 

@@ -199,7 +199,8 @@ def test_an_export_is_made_once_whenever_its_worker_died(database, tick_at, rena
 
 
 def test_an_export_that_cannot_be_written_is_a_failed_run(database, tick_at):
-    add("--cron", "@daily", "--export", "stops.csv/out")
+    Path("out").touch()
+    add("--cron", "@daily", "--export", "out")
     tick_at("03-02 00:00")
     drain(database)
     tick_at("03-02 00:01")

@@ -8,12 +8,11 @@ from typing import Annotated, Literal, get_args
 
 import typer
 
+from titov.cli.control import BatchArgument
 from titov.cli.output import FORMAT_HELP, OutputOption, chosen, emit_results, opened
-from titov.cli.status import BATCH_HELP
 from titov.errors import UsageError
 from titov.result import Status
 
-BatchArgument = Annotated[str, typer.Argument(metavar="BATCH", help=BATCH_HELP)]
 StatusOption = Annotated[
     list[str] | None,
     typer.Option("--status", metavar="STATUS", help=f"Only these: {', '.join(get_args(Status))}."),

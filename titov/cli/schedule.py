@@ -3,7 +3,7 @@
 import glob
 import re
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
@@ -13,7 +13,7 @@ import typer
 
 from titov.cli.options import solving
 from titov.cli.output import FormatOption, OutputOption, chosen, emit, emit_lines, note
-from titov.cli.status import WaitOption, conclude, print_progress, watch
+from titov.cli.status import WaitOption, conclude, print_progress, wait_for
 from titov.errors import UsageError
 from titov.formats.options import ExportKind, ReadOptions
 from titov.reports.table import Row
@@ -139,16 +139,13 @@ def run(
 
     with _named(name) as (database, schedule):
         extra = claim_extra(database, schedule)
-        batch, counts = submit(database, extra), None
-        if wait:
-            with closing(dispatch.Waiter(database, batch.queue, batch.method)) as waiter:
-                counts = watch(waiter, batch)
-                if folder := see_out(database, extra):
-                    note(f"The routes are in {folder}.")
-        counts = counts or batches.progress(database, batch)
+        batch = submit(database, extra)
+        counts = wait_for(database, batch) if wait else batches.progress(database, batch)
         print_progress(counts, format, output)
         if counts.queued and not queues.is_served(database, batch.queue):
             note(f"The batch is stored. {dispatch.advice(batch.queue)}")
+        if wait and (folder := see_out(database, extra)):
+            note(f"The routes are in {folder}.")
         conclude(database, counts)
 
 

@@ -47,7 +47,7 @@ def record_due(database: Database, queues: Sequence[str]) -> None:
     """Give each schedule that is due a pending run for its latest due time, and move it on."""
     is_due = sa.and_(schedules.c.queue.in_(queues), ~schedules.c.paused, schedules.c.next_due <= now())
     for candidate in listed(database, is_due):
-        with database.write() as connection:
+        with database.write_briefly() as connection:
             this = schedules.c.id == candidate.id
             # Whoever loses the race for this lock finds the schedule locked, or no longer due.
             if row := connection.execute(
@@ -81,7 +81,7 @@ def claim(database: Database, queues: Sequence[str], only: Run | None = None) ->
             oldest.where(_ready(), schedules.c.queue.in_(queues), *conditions)
         ).all()
     for candidate in candidates:
-        with database.write() as connection:
+        with database.write_briefly() as connection:
             lease = schedule_runs.update().values(attempt=_run.attempt + 1, lease_until=_lease())
             if row := connection.execute(
                 lease.where(_run.id == candidate.run, _ready()).returning(*_CLAIMED)
@@ -112,7 +112,7 @@ def _unfinished(batch_id: sa.ColumnElement[int]) -> sa.Exists:
 
 def claim_extra(database: Database, schedule: Schedule) -> Run:
     """A run that is due now. It is never on a whole second, so it cannot take the place of a due time."""
-    with database.write() as connection:
+    with database.write_briefly() as connection:
         due = clock(connection)
         values = {"schedule_id": schedule.id, "due": due.replace(microsecond=due.microsecond or 1)}
         new = schedule_runs.insert().values(status="pending", attempt=1, lease_until=_lease(), **values)
@@ -128,7 +128,7 @@ def state(database: Database, run: Run) -> Any:
 
 
 def renew(database: Database, run: Run, **values: Any) -> None:
-    with database.write() as connection:
+    with database.write_briefly() as connection:
         _change(connection, run, lease_until=_lease(), **values)
 
 

@@ -40,6 +40,7 @@ class Summary:
     saving: Spread = field(default_factory=Spread)
     max_gap: Spread = field(default_factory=Spread)
     gap: Spread = field(default_factory=Spread)
+    contradicted: int = 0
 
     def add(self, result: Result, optimum: float | None = None) -> None:
         self.statuses[result.status] += 1
@@ -52,6 +53,10 @@ class Summary:
         self.saving.add(saving(result.length, result.given_length))
         self.max_gap.add(max_gap(result))
         self.gap.add(percent_above(result.length, optimum))
+        if optimum is not None and result.lower_bound is not None:
+            # Published optima are often rounded.
+            slack = abs(optimum) * 1e-4
+            self.contradicted += not result.lower_bound - slack <= optimum <= result.length + slack
 
     @property
     def total(self) -> int:
@@ -98,3 +103,6 @@ class Summary:
                 f"True gap where the optimum is known ({self.gap.count:,} of {done:,}): "
                 f"{percent(self.gap.mean, 2)} on average, {percent(self.gap.worst, 2)} at worst."
             )
+        if self.contradicted:
+            some = counted(self.contradicted, "instance")
+            yield f"The optimum given for {some} is below its bound or above its tour."

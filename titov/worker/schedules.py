@@ -70,7 +70,7 @@ def end(database: Database, run: Run) -> Path | None:
                 _export(database, run, run.batch_id, folder)
             except OSError as error:
                 raise TitovError(f"cannot export to {folder}: {error.strerror}") from None
-        with database.write() as connection:
+        with database.write_briefly() as connection:
             runs.advance(connection, run, "ended", exported_to=folder and str(folder))
     return folder
 
@@ -126,7 +126,7 @@ def _attempt(database: Database, run: Run) -> Iterator[None]:
         raise
     except Exception as error:
         reason = str(error) if isinstance(error, TitovError) else repr(error)
-        with database.write() as connection:
+        with database.write_briefly() as connection:
             runs.advance(connection, run, "failed", reason)
         raise TitovError(reason) from error
     finally:
