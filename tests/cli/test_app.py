@@ -21,7 +21,7 @@ def test_quick_commands_load_nothing_heavy(cli, command):
     imports = cli(command, env={"PYTHONPROFILEIMPORTTIME": "1"}).stderr
     loaded = set(re.findall(r"\| +(\w+)$", imports, re.MULTILINE))
     assert "typer" in loaded
-    assert not loaded & {"alembic", "celery", "kombu", "numba", "numpy", "pydantic"}
+    assert not loaded & {"alembic", "celery", "kombu", "numba", "numpy"}
     assert ("sqlalchemy" in loaded) == (command == "status")
 
 

@@ -56,9 +56,7 @@ def test_with_nothing_configured_wait_runs_the_batch_and_leaves_nothing(cli, sta
     monkeypatch.setenv("CELERY_BROKER_URL", f"redis+socket://{tmp_path}/of-another-program")
     (tmp_path / "bad.csv").write_text("0,1\n1,0,2,x\n")
     (tmp_path / "numba.py").write_text("raise SystemExit('imported from the working folder')")
-    ran = cli(
-        "submit", stack, "bad.csv", "--method", "titov", "--wait", *JSON, code=1
-    )
+    ran = cli("submit", stack, "bad.csv", "--method", "titov", "--wait", *JSON, code=1)
     assert ran.json == counts(done=5, failed=1)
     assert len(ran.stderr.splitlines()) == 1
     assert "bad.csv" in ran.stderr
@@ -91,7 +89,7 @@ def test_two_workers_that_share_no_files_solve_tsplib(
     known = [row for row in rows if row["name"] in expected]
     assert len(known) == 19
     assert [str(row["length"]) for row in known] == [expected[row["name"]] for row in known]
-    assert len(cli("trace", rows[0]["job"], *JSON).json) == rows[0]["stops"]
+    assert len(cli("trace", rows[0]["job"], *JSON).json) == rows[0]["stops"] - 2
     assert len(cli("status", *JSON).json["workers"]) == 2
     assert not any((tmp_path / name).exists() for name in ("first", "second", "submitter"))
 

@@ -5,7 +5,7 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 
 from titov.migrations.columns import AnyText, Length, Moment
-from titov.models.database import now
+from titov.models.database import insert_all, now
 
 TABLE = sa.Table(
     "sample",
@@ -29,7 +29,7 @@ TABLE = sa.Table(
 def test_numbers_and_text_come_back_exactly(database, length, text):
     with database.write() as connection:
         TABLE.create(connection)
-        connection.execute(TABLE.insert(), [{"length": length, "text": text, "json": [text, length]}] * 2)
+        insert_all(connection, TABLE, [{"length": length, "text": text, "json": [text, length]}] * 2)
         row = connection.execute(TABLE.select().where(TABLE.c.text == text)).first()
         TABLE.drop(connection)
     assert row == (length, text, [text, length])

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -70,6 +71,13 @@ def test_a_batch_appears_whole_or_not_at_all(database):
     with pytest.raises(InputError, match="no"):
         submission.store(database, matrices(2500, stops=3), Options(), "name", on_visible=refuse)
     assert count(database, tables.batches) == count(database, tables.jobs) == 0
+
+
+def test_submissions_of_the_same_instances_may_race(database):
+    instances = matrices(1000, stops=4)
+    with ThreadPoolExecutor(4) as racers:
+        list(racers.map(lambda step: submit(database, instances[::step]), [1, -1, 1, -1]))
+    assert (count(database, tables.instances), count(database, tables.jobs)) == (1000, 4000)
 
 
 def test_a_matrix_too_large_to_store_fails_alone(database, monkeypatch):

@@ -8,38 +8,32 @@ from typing import Annotated
 import typer
 
 from titov import __version__
+from titov.cli import help
 from titov.cli.output import note
 from titov.errors import TitovError
 
-# Under each heading of the help: "module.function", or the name of a module that has a group of commands.
+# Under each heading of the help, each command and its module. That has a function of the command's name, or
+# else an `app` with a group of commands.
 COMMANDS = {
-    "Solve here and now": ["solve.solve", "inspect.inspect"],
-    "Run batches": [
-        "submit.submit",
-        "worker.worker",
-        "status.status",
-        "control.cancel",
-        "control.retry",
-        "schedule",
-    ],
-    "Read results": [
-        "report.report",
-        "show.show",
-        "trace.trace",
-        "export.export",
-        "history.history",
-        "history.compare",
-    ],
-    "Keep results": ["archive", "db"],
+    "Solve here and now": {"solve": "solve", "inspect": "inspect"},
+    "Run batches": {
+        "submit": "submit",
+        "worker": "worker",
+        "status": "status",
+        "cancel": "control",
+        "retry": "control",
+        "schedule": "schedule",
+    },
+    "Read results": {
+        "report": "report",
+        "show": "show",
+        "trace": "trace",
+        "export": "export",
+        "history": "history",
+        "compare": "history",
+    },
+    "Keep results": {"archive": "archive", "db": "db"},
 }
-
-app = typer.Typer(
-    name="titov",
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode="markdown",
-    context_settings={"help_option_names": ["--help", "-h"]},
-)
 
 
 def _print_version(asked: bool) -> None:
@@ -48,7 +42,6 @@ def _print_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def root(
     version: Annotated[
         bool,
@@ -58,15 +51,23 @@ def root(
     """Travelling-salesman tours, one at a time or in batches."""
 
 
-for heading, commands in COMMANDS.items():
-    for command in commands:
-        module, _, function = command.partition(".")
-        if not __import__("importlib.util").util.find_spec(f"titov.cli.{module}"):  # TEMPORARY
-            continue
-        if function:
-            app.command(rich_help_panel=heading)(getattr(import_module(f"titov.cli.{module}"), function))
-        else:
-            app.add_typer(import_module(f"titov.cli.{module}").app, name=module, rich_help_panel=heading)
+def build(wanted: str | None = None) -> typer.Typer:
+    """The command line. If `wanted` is a command, the others are left out, for a quicker start."""
+    app = typer.Typer(
+        callback=root,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
+    known = any(wanted in commands for commands in COMMANDS.values())
+    for heading, commands in COMMANDS.items():
+        for name in [name for name in commands if name == wanted or not known]:
+            module = import_module(f"titov.cli.{commands[name]}")
+            if hasattr(module, "app"):
+                app.add_typer(module.app, name=name, rich_help_panel=heading)
+            else:
+                app.command(rich_help_panel=heading)(getattr(module, name))
+    return app
 
 
 def run() -> None:
@@ -74,13 +75,11 @@ def run() -> None:
     # Being told to stop is then as tidy as Ctrl-C: jobs are handed back, and half-written files removed.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        app(prog_name="titov")
-    except TitovError as error:
-        note(f"titov: {error}")
-        sys.exit(error.exit_code)
-    except MemoryError:
-        note("titov: out of memory")
-        sys.exit(1)
-    except OSError as error:
-        note(f"titov: {error}")
-        sys.exit(1)
+        command = typer.main.get_command(build(*sys.argv[1:2]))
+        help.install(command)
+        command(prog_name="titov")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except (TitovError, MemoryError, OSError) as error:
+        note(f"titov: {str(error) or 'out of memory'}")
+        sys.exit(getattr(error, "exit_code", 1))

@@ -137,6 +137,24 @@ class Database:
         return Path(f"{self}-{suffix}")
 
 
+def insert_all(connection: sa.Connection, table: sa.Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Insert rows that all have the same keys. PostgreSQL takes them several times faster through COPY."""
+    dialect = connection.dialect
+    if dialect.name == "sqlite":
+        connection.execute(table.insert(), rows)
+        return
+    converters = {name: table.c[name].type.dialect_impl(dialect).bind_processor(dialect) for name in rows[0]}
+    statement = f"COPY {table.name} ({', '.join(converters)}) FROM STDIN"
+    try:
+        with connection.connection.cursor() as cursor, cursor.copy(statement) as copy:  # type: ignore[attr-defined]
+            for row in rows:
+                copy.write_row(
+                    [convert(row[name]) if convert else row[name] for name, convert in converters.items()]
+                )
+    except dialect.loaded_dbapi.Error as error:
+        raise sa.exc.DBAPIError.instance(statement, None, error, dialect.loaded_dbapi.Error) from None
+
+
 def insert_new(connection: sa.Connection, table: sa.Table, rows: Sequence[Mapping[str, Any]]) -> None:
     """Insert the rows whose keys are not there yet."""
     if rows:

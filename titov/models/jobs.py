@@ -15,7 +15,7 @@ import sqlalchemy as sa
 
 from titov import settings
 from titov.models.batches import Batch
-from titov.models.database import Database, now
+from titov.models.database import Database, insert_all, now
 from titov.models.tables import QUEUED, RUNNING, batches, instances, jobs, results
 from titov.solver import SOLVER_VERSION
 
@@ -124,7 +124,7 @@ def finish(database: Database, holder: str, outcomes: Mapping[int, Outcome]) -> 
         if rows:
             done = jobs.c.id.in_([row["job_id"] for row in rows])
             connection.execute(jobs.update().where(done).values(status="done", **ended))
-            connection.execute(results.insert(), rows)
+            insert_all(connection, results, rows)
         if any(job not in outcomes for job in held):
             _change(connection, _held(holder), status="queued", **_UNHELD)
     return [job for job in held if job in outcomes]

@@ -12,7 +12,7 @@ import sqlalchemy as sa
 from titov.errors import InputError, UsageError
 from titov.models import codec
 from titov.models.batches import Batch
-from titov.models.database import Database, insert_new, now
+from titov.models.database import Database, insert_all, insert_new, now
 from titov.models.queues import DEFAULT_QUEUE, check_queue
 from titov.models.tables import batches, instances, jobs, results
 from titov.solver import SOLVER_VERSION
@@ -64,11 +64,6 @@ def _store_instances(database: Database, inputs: Iterable[Instance | Refusal]) -
     page: dict[str, dict[str, Any]] = {}
     size = 0
 
-    def flush() -> None:
-        with database.write() as connection:
-            # In one order, so that two submissions of the same instances cannot deadlock.
-            insert_new(connection, instances, [page.pop(digest) for digest in sorted(page)])
-
     for item in inputs:
         if not isinstance(item, Instance):
             drafts.append((item.name, item.source, (), None, item.reason))
@@ -82,10 +77,24 @@ def _store_instances(database: Database, inputs: Iterable[Instance | Refusal]) -
         page[row["hash"]] = row
         size += len(row["data"])
         if len(page) >= PAGE_ROWS or size >= PAGE_BYTES:
-            flush()
-            size = 0
-    flush()
+            _add_instances(database, page)
+            page, size = {}, 0
+    _add_instances(database, page)
     return drafts
+
+
+def _add_instances(database: Database, page: dict[str, dict[str, Any]]) -> None:
+    with database.read() as connection:
+        known = set(connection.scalars(sa.select(instances.c.hash).where(instances.c.hash.in_(page))))
+    # In one order, so that two submissions of the same instances cannot deadlock.
+    if new := [page[digest] for digest in sorted(page.keys() - known)]:
+        try:
+            with database.write() as connection:
+                insert_all(connection, instances, new)
+        except sa.exc.IntegrityError:
+            # Another submission has just added some of them.
+            with database.write() as connection:
+                insert_new(connection, instances, new)
 
 
 def _add_jobs(connection: sa.Connection, batch: Batch, drafts: list[Draft], fresh: bool) -> None:
@@ -105,7 +114,7 @@ def _add_jobs(connection: sa.Connection, batch: Batch, drafts: list[Draft], fres
         for name, source, notes, digest, error in drafts
     ]
     if not solved:
-        connection.execute(jobs.insert(), rows)
+        insert_all(connection, jobs, rows)
         return
     added = connection.execute(jobs.insert().returning(jobs.c.id, jobs.c.instance_hash), rows)
     copied = [column for column in results.c if column.name not in ("job_id", "reused")]

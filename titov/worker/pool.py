@@ -48,8 +48,9 @@ def main(worker: str, queues: list[str], concurrency: int, methods: list[Method]
     logs.set_up(level)
     threading.Thread(target=_follow_worker, daemon=True).start()
     warm_up(methods, log.warning)
-    # Collecting what is loaded by now would only copy it into each forked process.
+    # Collecting what is loaded by now would only copy it into each forked process, and jobs leave few cycles.
     gc.freeze()
+    gc.set_threshold(100_000)
     redis.Transport.Channel = _ForgivingChannel
     app.conf.update(broker_url=broker.url(), broker_use_ssl=broker.tls())
     app.log.setup(level)
