@@ -29,6 +29,9 @@ CLEAN = lines("{name},{lat},{lon}", "name,lat,lon")
         CLEAN.replace(",", "\xa0, "),
         "sep=;\r\n" + CLEAN.replace(",", ";"),
         "Tour from Paris to Nantes, 3 May\n\n" + CLEAN + ",,\n\n",
+        CLEAN + "Total,141.839,5.6343\n",
+        CLEAN.replace("lon\n", "lon\n-,deg,deg\n"),
+        "Way from Paris to Nantes\n" + CLEAN.replace(",", " "),
         CLEAN.replace("\nNantes", "\nname,lat,lon\nNantes"),
         lines("{name} {lat} {lon}", "# name lat lon"),
         lines("{n},{lon},{lat},{name}", "Nr.,Längengrad,Breitengrad,Kunde"),
@@ -174,6 +177,10 @@ def test_arcs_listed_once_are_two_way_with_a_note(read, text):
     assert instance.matrix.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
     assert any("--arcs one-way" in note for note in instance.notes)
     assert read(text, arcs="one-way").matrix[1, 0] == np.inf
+
+
+def test_a_first_arc_without_a_cost_is_still_an_arc(read):
+    assert read("from,to,cost\na,b,\nb,a,2").matrix.tolist() == [[0, np.inf], [2, 0]]
 
 
 def test_the_cost_column_can_be_chosen(read):

@@ -34,6 +34,7 @@ def numbered(rows, labels):
         ("M,1,2,3\n4,-,5,6\n7,8,inf,9\n10,11,12,∞\n", "1234"),
         ("a,b,c,d\n" + PLAIN, "abcd"),
         (ROWS, "abcd"),
+        (",a,b,c,d,Total\n" + ROWS.replace("\n", ",9\n") + "Total,21,20,19,18,78", "abcd"),
         ("W,X,Y,Z\n" + PLAIN, "WXYZ"),
         (",p,q,r,s\n" + ROWS, "abcd"),
         (",a,b,c,d\n" + ROWS, "abcd"),
@@ -76,6 +77,13 @@ def test_a_triangle_is_mirrored_with_a_note(read, text):
     instance = read(text)
     assert off_diagonal(instance) == MIRRORED
     assert "--arcs one-way" in instance.notes[0]
+
+
+@pytest.mark.parametrize("scale", [1, 0.25])
+def test_a_large_plain_square_reads_as_it_does_under_a_title(read, scale):
+    costs = np.triu(np.arange(64).reshape(8, 8), 1)[::-1, ::-1] * scale
+    text = "\n".join(",".join(map(str, row)) for row in costs)
+    assert read(text).matrix.tolist() == read("Costs\n" + text).matrix.tolist() == (costs + costs.T).tolist()
 
 
 def test_a_triangle_can_be_taken_as_it_is(read):

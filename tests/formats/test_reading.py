@@ -122,7 +122,7 @@ BOMBS = {
     "npz": (lambda: zipped("a.npy", bytes(40 * 2**20)), "unpacks to"),
     "xlsx": (lambda: zipped("xl/workbook.xml", bytes(40 * 2**20)), "unpacks to"),
     "sparse": (lambda: workbook("XFD1048576", Sheet1=[[0]]), "cells"),
-    "ragged": (lambda: b"1," * 10**5 + b"\n1,1" * 10**5, "cells"),
+    "ragged": (lambda: b"1," * 10**5 + b"\n1,1" * 10**4, "cells"),
     "short": (lambda: saved(np.save, STACK).replace(b"(3, 4, 4), }    ", b"(3,9999,9999), }"), "too short"),
     "nested": (lambda: b"[" * 10**5 + b"]" * 10**5, "nested too deeply"),
     "entities": (lambda: b'<!DOCTYPE a [<!ENTITY b "c">]><gpx>&b;</gpx>', "entities"),

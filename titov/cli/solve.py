@@ -11,7 +11,7 @@ import typer
 
 from titov.cli.export import KIND_HELP
 from titov.cli.options import Paths, solving
-from titov.cli.output import FormatOption, OutputOption, emit_results, note, progress
+from titov.cli.output import FormatOption, emit_results, note, progress
 from titov.errors import InputError, NoTourError, UsageError
 from titov.formats.options import ExportKind, ReadOptions
 from titov.reports.figures import counted
@@ -29,12 +29,13 @@ def solve(
     paths: Paths,
     trace: Annotated[bool, typer.Option("--trace", help="Add Titov's stages.")] = False,
     format: FormatOption = None,
-    output: OutputOption = None,
-    export: Annotated[
+    output: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Also write each route to this folder.", file_okay=False),
+        typer.Option("--output", "-o", metavar="PATH", help="Write to this file; with --as, a folder."),
     ] = None,
-    kind: Annotated[ExportKind | None, typer.Option("--as", help=KIND_HELP, show_default="csv")] = None,
+    kind: Annotated[
+        ExportKind | None, typer.Option("--as", help=f"Also write each route. {KIND_HELP}")
+    ] = None,
     *,
     options: Options,
     reading: ReadOptions,
@@ -43,9 +44,13 @@ def solve(
     from titov.formats.export import RouteFolder
     from titov.formats.reading import Refusal, scan
 
-    if kind and not export:
-        raise UsageError("--as needs a folder to write to; pass --export DIR")
-    folder = RouteFolder(export, kind or "csv") if export else None
+    folder = None
+    if kind and output:
+        folder, output = RouteFolder(output, kind), None
+    elif kind:
+        raise UsageError("--as needs a folder to write to; pass -o DIR")
+    elif output and output.is_dir():
+        raise UsageError(f"{output} is a folder; to write the routes there, say how with --as")
     stages: list[Stage] = []
 
     def results() -> Iterator[Result]:
@@ -70,7 +75,7 @@ def solve(
     if errors:
         note(f"titov: {errors[0]}" + (f" (and {len(errors) - 1:,} more failed)" if len(errors) > 1 else ""))
     if folder:
-        note(f"Wrote {counted(len(folder.finish()), 'file')} to {export}.")
+        note(f"Wrote {counted(len(folder.finish()), 'file')} to {folder.path}.")
     if errors:
         raise typer.Exit(1)
 

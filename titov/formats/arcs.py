@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 
@@ -94,16 +95,23 @@ def completed(matrix: Array, notes: list[str], options: ReadOptions) -> Array:
 
 
 def _numbered(pairs: list[tuple[str, str]]) -> tuple[list[str], Array]:
-    """Stops in the order of their numbers, else of their first mention. Letter case makes no new stop."""
+    """Stops in the order of their numbers, else of their first mention."""
+    keys = {label: _key(label) for pair in pairs for label in pair}
     spellings: dict[str, str] = {}
-    for label in dict.fromkeys(label for pair in pairs for label in pair):
-        spellings.setdefault(label.casefold() if len(label) > 2 else label, label)
-    keys = list(spellings)
-    if all(key.isdecimal() and len(key) < 20 for key in keys):
-        keys.sort(key=int)
-    places = {key: stop for stop, key in enumerate(keys)}
-    arcs = [[places[label.casefold() if len(label) > 2 else label] for label in pair] for pair in pairs]
-    return [spellings[key] for key in keys], np.array(arcs)
+    for label, key in keys.items():
+        spellings.setdefault(key, label)
+    order = list(spellings)
+    if all(key.isdecimal() and len(key) < 20 for key in order):
+        order.sort(key=int)
+    places = {key: stop for stop, key in enumerate(order)}
+    return [spellings[key] for key in order], np.array(
+        [[places[keys[end]] for end in pair] for pair in pairs]
+    )
+
+
+def _key(label: str) -> str:
+    """Case and padding make no new stop, except among codes as short as "a" and "A"."""
+    return label if len(label) < 3 else " ".join(normalize("NFKC", label).casefold().rstrip(".").split())
 
 
 def _cost_column(table: Table, columns: list[int], draft: Draft, options: ReadOptions) -> int:

@@ -22,7 +22,7 @@ _ALPHABETS = [
     ("cp850", "àáâãäåçèéêíñóôöúüß"),
     ("mac_roman", "àáâãäåçèéêíñóôöúüß"),
 ]
-_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp866", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949"]
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp866", "cp932", "gb18030"]
 
 
 def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
@@ -33,9 +33,9 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, list[str]]:
     except UnicodeError as error:
         if known:
             raise InputError(f"it is not {known} text ({error}); name another with --encoding") from None
-        guess = _code_page(data)
+        guess = "utf-8" if _mostly_utf8(data) else _code_page(data)
         text = data.decode(guess, "replace")
-        notes.append(f"not UTF-8, so read as {guess}; if labels look wrong, pass --encoding")
+        notes.append(f"not valid UTF-8, so read as {guess}; if labels look wrong, pass --encoding")
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("it is a binary file of no kind that Titov reads")
@@ -51,6 +51,12 @@ def _marked(data: bytes) -> str | None:
         return "utf-16-le" if odd > even else "utf-16-be"
     declared = re.match(rb"<\?xml[^>]*encoding=.(iso-8859-[1-9]|windows-125[0-8])\b", data[:200], re.I)
     return declared[1].decode() if declared else None
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """One stray byte should not garble every other accent."""
+    text = data[: 2**20].decode(errors="replace")
+    return len(re.findall("[^\0-\x7f]", text)) > 4 * text.count("\ufffd")
 
 
 def _code_page(data: bytes) -> str:

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from titov.errors import InputError
-from titov.formats import arcs, headers, records, services
+from titov.formats import headers, records, services, shapes
 from titov.formats.axes import place
 from titov.formats.draft import Draft, attempt, listed, position, set_aside
 from titov.formats.grid import cell_text
-from titov.formats.options import Axes, ReadOptions
-from titov.settings import check_stops
+from titov.formats.options import ReadOptions
 
 # Keys, without letter case or punctuation, in the order of preference.
 _MATRIX = headers.terms(
@@ -56,26 +55,16 @@ def read_one(document: Any, options: ReadOptions) -> Draft:
     return drafts[0]
 
 
-def is_record(document: Any) -> bool:
-    """Whether it is one stop or one arc, and not a whole instance."""
-    if not isinstance(document, dict):
-        return isinstance(document, list) and not any(isinstance(item, list | dict) for item in document)
-    tables = (value for value in document.values() if isinstance(value, list) and value)
-    return not any(isinstance(table[0], list | dict) for table in tables) and not any(
-        isinstance(document.get(key), list) for key in ("x", "lat", "latitude")
-    )
-
-
 def _array(items: list[Any], options: ReadOptions) -> Iterator[Draft]:
     if not items:
         raise InputError("there are no stops")
-    if not is_record(items[0]) and not (isinstance(items[0], dict) and _is_stop(items[0])):
+    if not shapes.is_record(items[0]) and not (isinstance(items[0], dict) and _is_stop(items[0])):
         if not isinstance(items[0], list | dict):
             raise InputError("the JSON is a plain list; a matrix or a list of stops is a list of lists")
         for index, item in enumerate(items, 1):
             yield attempt(str(index), read_one, item, options)
     elif isinstance(items[0], list):
-        yield from _rows(items, options)
+        yield from shapes.from_rows(items, options)
     elif items[0].get("type") == "Feature":
         yield from records.geojson({"features": items}, options)
     elif any("originIndex" in item or "destinationIndex" in item for item in items):
@@ -86,27 +75,6 @@ def _array(items: list[Any], options: ReadOptions) -> Iterator[Draft]:
 
 def _is_stop(item: dict[str, Any]) -> bool:
     return any(isinstance(item.get(key), int | float) for key in ("lat", "latitude", "x"))
-
-
-def _rows(rows: list[Any], options: ReadOptions) -> Iterator[Draft]:
-    width = len(rows[0])
-    if any(isinstance(cell, str) and cell.lower() not in ("inf", "infinity", "nan") for cell in rows[0]):
-        yield from records.from_rows(rows, options)
-    elif width == 2 and (len(rows) != 2 or options.layout == "stops"):
-        yield _points(rows, (), options)
-    elif width == 3 and (len(rows) > 3 or options.layout):
-        yield from records.from_rows(rows, options)
-    else:
-        yield Draft("JSON matrix", matrix=services.costs(rows))
-
-
-def _points(rows: Any, labels: Any, options: ReadOptions, axes: Axes | None = None) -> Draft:
-    check_stops(len(rows))
-    draft, points = Draft("JSON coordinates", labels=labels), np.array(rows, float)
-    if points.ndim != 2 or points.shape[1] not in (2, 3) or not np.isfinite(points).all():
-        raise InputError("coordinates must be a pair of numbers for each stop")
-    place(draft, points, axes, options, named=bool(labels))
-    return draft
 
 
 def _object(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
@@ -126,21 +94,16 @@ def _object(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
         yield services.osrm(document, options)
     elif {"columns", "data"} <= document.keys():
         yield from records.from_split(document, options)
-    elif any(isinstance(keys.get(key), list | dict) for key in (*_MATRIX, *_STOPS)) and not _is_columns(
+    elif any(isinstance(keys.get(key), list | dict) for key in (*_MATRIX, *_STOPS)) and not shapes.is_columns(
         document
     ):
         yield from _instance(document, keys, options)
-    elif _is_columns(document):
-        columns = [
-            list(v.values()) if isinstance(v, dict) else v for v in values if isinstance(v, list | dict)
-        ]
-        names = [key for key, value in document.items() if isinstance(value, list | dict)]
-        rows = [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
-        yield from records.read("JSON", rows, options)
+    elif shapes.is_columns(document):
+        yield from shapes.from_columns(document, options)
     elif values and all(isinstance(v, dict) and v.keys() & document.keys() for v in values if v != {}):
-        yield _nested(document, options)
-    elif values and all(map(is_record, values)):
-        yield from _keyed(document, options)
+        yield shapes.from_nested(document, options)
+    elif values and all(map(shapes.is_record, values)):
+        yield from shapes.from_keyed(document, options)
     elif len(inner := [value for value in values if isinstance(value, list | dict) and value]) == 1:
         notes = _constraints(document, keys, options)
         for draft in read(inner[0], options):
@@ -148,43 +111,6 @@ def _object(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
             yield draft
     else:
         yield from _instance(document, keys, options)
-
-
-def _is_columns(document: dict[str, Any]) -> bool:
-    names = [key for key, value in document.items() if isinstance(value, list | dict) and is_record(value)]
-    pairs = (
-        (headers.LATITUDE, headers.LONGITUDE),
-        (headers.X, headers.Y),
-        (headers.FROM[:4], headers.TO[:5]),
-    )
-    if any(isinstance(document[name], dict) and name in document[name] for name in names):
-        return False
-    return any(headers.matching(names, one) and headers.matching(names, other) for one, other in pairs)
-
-
-def _keyed(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
-    """Labels as keys, each with its record, its coordinates or its row of costs."""
-    values = list(document.values())
-    if isinstance(values[0], dict):
-        yield from records.read("JSON", [{"name": key} | value for key, value in document.items()], options)
-    elif len(values[0]) == len(values) > 2:
-        yield Draft("JSON matrix", labels=list(document), matrix=services.costs(values))
-    else:
-        yield _points(values, list(document), options)
-
-
-def _nested(document: dict[str, Any], options: ReadOptions) -> Draft:
-    labels = list(dict.fromkeys([*document, *(key for row in document.values() for key in row)]))
-    check_stops(len(labels))
-    draft, places = Draft("JSON matrix", labels=labels), {label: stop for stop, label in enumerate(labels)}
-    matrix = np.full((len(labels),) * 2, np.nan)
-    for origin, row in document.items():
-        for destination, cost in row.items():
-            matrix[places[origin], places[destination]] = np.inf if cost is None else cost
-    draft.matrix = arcs.completed(matrix, draft.notes, options)
-    if not np.array_equal(draft.matrix, draft.matrix.T, equal_nan=True):
-        draft.notes.append("took the outer keys for 'from'; from pandas, write that with orient='index'")
-    return draft
 
 
 def _instance(document: dict[str, Any], keys: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
@@ -206,7 +132,11 @@ def _instance(document: dict[str, Any], keys: dict[str, Any], options: ReadOptio
         paired = (
             isinstance(stops, list) and isinstance(stops[0], list) and not isinstance(stops[0][0], str | list)
         )
-        drafts = [_points(stops, list(map(cell_text, labels)), options)] if paired else read(stops, options)
+        drafts = (
+            [shapes.from_points(stops, list(map(cell_text, labels)), options)]
+            if paired
+            else read(stops, options)
+        )
     else:
         raise InputError(f"the JSON has no 'matrix', 'stops' or 'coordinates', only {listed(list(document))}")
     for draft in drafts:

@@ -40,7 +40,7 @@ class RouteFolder:
     """Takes routes as they come. Those that cannot take this form are refused after the rest are written."""
 
     def __init__(self, folder: Path, kind: ExportKind) -> None:
-        self._folder, self._kind = folder, kind
+        self.path, self._kind = folder, kind
         self._written: dict[str, Path] = {}
         self._unmapped: list[str] = []
 
@@ -69,8 +69,8 @@ class RouteFolder:
         """The name as one harmless path component, and then with a number after it."""
         stem = re.sub(r"[^\w.~-]+", "_", name).encode()[:150].decode(errors="ignore").strip("._-~") or "route"
         stem = "_" + stem if _DEVICE.match(stem) else stem
-        yield self._folder / (stem + suffix)
-        yield from (self._folder / f"{stem}~{number}{suffix}" for number in count(2))
+        yield self.path / (stem + suffix)
+        yield from (self.path / f"{stem}~{number}{suffix}" for number in count(2))
 
     def _is_free(self, path: Path) -> bool:
         """Only an earlier export is replaced: a route is named after its file, which may lie right here."""
@@ -112,7 +112,7 @@ def _degrees(instance: Instance, stop: int) -> tuple[float, float]:
 
 def _tour(instance: Instance, result: Result) -> str:
     """Nodes are positions from 1, unless the labels are node numbers."""
-    own = not instance.geographic and all(label.isdecimal() and label != "0" for label in instance.labels)
+    own = all(label.isdecimal() and label != "0" for label in instance.labels)
     own = own and len(set(instance.labels)) == instance.stops
     nodes = [instance.labels[stop] if own else str(stop + 1) for stop in result.order or []]
     lines = [

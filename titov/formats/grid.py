@@ -1,7 +1,6 @@
 """A grid of cells, which is what text tables, sheets and lists of records all become."""
 
 import csv
-import io
 import math
 import re
 import unicodedata
@@ -22,6 +21,8 @@ MAX_CELLS = 30_000_000
 # Titles, comments and a header must fit in this many rows.
 TOP_ROWS = 40
 _INTEGER = re.compile(r"-?[0-9]{1,19}")
+TOTAL = re.compile(r"(?i)(grand )?(totals?|totale|totaal|sum|summe|gesamt|somme|suma|razem|итого):?")
+_UNIT = re.compile(r"[(\[].{1,12}[)\]]|°[NE]?|deg|degrees|km|m|mi|min|s|h|kg")
 _REMARK = re.compile(r"(?i)^\W*(eof|end|total|source|note|generated|exported|printed|page|\d+ rows?)\b|: |©")
 
 
@@ -78,7 +79,7 @@ class Grid:
 
     def body(self, first: int) -> list[int]:
         """The rows from `first` on, less comments, repeats of the header, and remarks at the foot."""
-        worded = ~np.isfinite(self.values).any(axis=1)
+        worded = np.isfinite(self.values).sum(axis=1) == 0
         rows = [
             row
             for row in range(first, len(self.rows))
@@ -87,12 +88,20 @@ class Grid:
         ]
         while rows and self.filled(rows[-1]) == 1 < self.width and _REMARK.search(self.rows[rows[-1]][0]):
             self.skip(rows.pop())
+        if rows and TOTAL.fullmatch(next(filter(None, self.rows[rows[-1]]))):
+            self.skip(rows.pop())
+        if first and rows and worded[rows[0]] and self._states_units(rows[0]):
+            self.skip(rows.pop(0))
         return rows
+
+    def _states_units(self, row: int) -> bool:
+        cells = [cell for cell in self.rows[row] if cell not in ("", "-")]
+        return len(cells) > 1 and all(map(_UNIT.fullmatch, cells))
 
     def is_comment(self, row: int) -> bool:
         cell = self.rows[row][0]
         alone = self.filled(row) == 1 or (self.separator == " " and not cell.strip("#/%"))
-        return alone and cell.startswith(("#", "//", "%"))
+        return alone and cell.startswith(("#", "//", "%", "```"))
 
     def skip(self, row: int) -> None:
         note = f"skipped {self.where(row)}, {quoted(' '.join(filter(None, self.rows[row])))}"
@@ -105,7 +114,7 @@ class Grid:
             row, column = np.argwhere(np.isnan(values))[0]
             cell = quoted(self.rows[rows[row]][columns[column]])
             raise InputError(f"{self.where(rows[row])}, column {columns[column] + 1}: {cell} is not a number")
-        cells = [cell for row in rows for cell in map(self.rows[row].__getitem__, columns)]
+        cells = list(chain.from_iterable(map(self.rows[row].__getitem__, columns) for row in rows))
         mark, notes = thousands_mark("\n".join(cells), decimal, self.separator)
         self.notes += notes
         if mark:
@@ -134,9 +143,13 @@ def from_text(text: str) -> Grid:
     if declared := re.match(r'(?i)"?sep=([^"\n])"?[,;\t]*(?=\n)', text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        separator = _separator([line[:2000] for line in islice(filter(str.strip, io.StringIO(text)), 100)])
+        separator = _separator([line[:2000] for line in islice(filter(str.strip, _lines(text)), 100)])
     check_cells(text.count("\n") + (text.count(separator) if separator != " " else 0))
-    return Grid.of(_split(io.StringIO(text), separator), separator)
+    return Grid.of(_split(_lines(text), separator), separator)
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (line[0] for line in re.finditer(".*\n|.+", text))
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
@@ -202,11 +215,9 @@ def _separator(lines: list[str]) -> str:
 def _values(row: list[str]) -> Array:
     """Most rows are plain numbers, perhaps after labels or with decimal commas, and take the quick way."""
     if len(row) > 8 and "_" not in (joined := "\0".join(row[2:])):
+        cells = joined.replace(",", ".").split("\0") if "," in joined else row[2:]
         try:
-            plain = joined.replace(",", ".").split("\0") if "," in joined else row[2:]
-            values = np.array(
-                [0, 0, *[cell or "inf" for cell in plain]] if "" in plain else [0, 0, *plain], float
-            )
+            values = np.array([0, 0, *[float(cell or "inf") for cell in cells]])
         except ValueError:
             pass
         else:

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import IO
 
 from titov.errors import InputError
-from titov.formats import arrays, documents, grid, layouts, records, sources, tsplib, workbooks
+from titov.formats import arrays, documents, layouts, records, shapes, sources, tsplib, workbooks
 from titov.formats.decoding import decode
 from titov.formats.draft import Draft, attempt
 from titov.formats.options import ReadOptions
@@ -57,10 +57,12 @@ def _text(text: str, options: ReadOptions) -> Iterator[Draft]:
         yield from records.xml(text, options)
     elif tsplib.SIGNATURE.search(start):
         yield tsplib.read(text, options)
-    elif _has_instance_lines(stream := io.BytesIO(text.encode(errors="replace")), options):
+    elif re.match(r"[\[{]|.* output ", start) and _has_instance_lines(
+        stream := io.BytesIO(text.encode(errors="replace")), options
+    ):
         yield from _instance_lines(stream, options)
     elif _PRINTED.match(start):
-        yield from layouts.read(grid.from_text(re.sub(r"[][()]", " ", text)), options)
+        yield from layouts.read_text(re.sub(r"[][()]", " ", text), options)
     elif _JSON.match(start) or start.startswith(("{", "[[")):
         if re.match(r"[\[{][^\n]*[\]}]\s*\n\s*[\[{]", start) and not start.startswith("[["):
             lines = enumerate(text.split("\n"), 1)
@@ -68,7 +70,7 @@ def _text(text: str, options: ReadOptions) -> Iterator[Draft]:
         else:
             yield from documents.read(documents.parse(text), options)
     else:
-        yield from layouts.read(grid.from_text(text), options)
+        yield from layouts.read_text(text, options)
 
 
 def _lines(stream: IO[bytes]) -> Iterator[tuple[int, bytes]]:
@@ -92,7 +94,7 @@ def _has_instance_lines(stream: IO[bytes], options: ReadOptions) -> bool:
             return arrays.is_research_line(first[0], len(first) + rest)
         if len(first) < 2 or not first[0].endswith((b"}", b"]")):
             return False
-        return not documents.is_record(documents.parse(first[0]))
+        return not shapes.is_record(documents.parse(first[0]))
     except InputError:
         return False
     finally:

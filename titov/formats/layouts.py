@@ -6,11 +6,41 @@ from collections.abc import Iterator
 import numpy as np
 
 from titov.errors import InputError
-from titov.formats import arcs, headers, matrices, stops
+from titov.formats import arcs, headers, matrices, stops, triangles
 from titov.formats.draft import Draft, attempt, listed, position, set_aside
-from titov.formats.grid import TOP_ROWS, Grid
-from titov.formats.options import ReadOptions
+from titov.formats.grid import TOP_ROWS, Grid, from_text
+from titov.formats.options import Layout, ReadOptions
 from titov.formats.table import Table
+from titov.settings import check_stops
+
+
+def read_text(text: str, options: ReadOptions) -> Iterator[Draft]:
+    draft = _plain_square(text, options)
+    return iter([draft]) if draft else read(from_text(text), options)
+
+
+def _plain_square(text: str, options: ReadOptions) -> Draft | None:
+    """A short cut past the grid for the commonest large file: a square of plain numbers, and nothing else."""
+    first = text[: text.find("\n")]
+    cells = first.split(separator := "," if "," in first else None)
+    if (
+        options.layout not in (None, "matrix")
+        or options.decimal
+        or len(cells) < 6
+        or cells[1:3] == ["1", "2"]
+    ):
+        return None
+    if not text.count("\n") - 1 <= len(cells) <= text.count("\n") + 1:
+        return None
+    check_stops(len(cells))
+    dtype = np.float64 if any(mark in text for mark in ".eEnN") else np.int64
+    try:
+        matrix = np.loadtxt(text.split("\n"), dtype, comments=None, delimiter=separator, ndmin=2)
+    except ValueError:
+        return None
+    if len(matrix) != len(cells) or not np.isfinite(matrix).all():
+        return None
+    return Draft("matrix", matrix=matrix, notes=triangles.mirror(matrix, options.arcs))
 
 
 def read(grid: Grid, options: ReadOptions) -> Iterator[Draft]:
@@ -29,18 +59,25 @@ def read(grid: Grid, options: ReadOptions) -> Iterator[Draft]:
 
 def _headed(grid: Grid, options: ReadOptions) -> Table | None:
     """The table under the first row that names coordinates, or both ends of an arc."""
-    for row in range(min(TOP_ROWS, len(grid.rows))):
-        header = grid.rows[row]
-        if np.isfinite(grid.values[row]).sum() * 2 >= grid.filled(row):
-            continue
-        # A title may well say "from A to B", but the rows of data do not start right under it.
-        below = grid.values[row + 1 : row + 2]
-        if below.size and np.isnan(below).any() and not any(map(str.isdigit, "".join(grid.rows[row + 1]))):
-            continue
-        if options.layout != "stops" and arcs.ends(header):
-            return Table.under(grid, row, "arcs")
-        if options.layout != "arcs" and stops.named_axes(header, grid.rows[row + 1 : row + 4]):
-            return Table.under(grid, row, "stops")
+    named = (
+        (row, layout)
+        for row in range(min(TOP_ROWS, len(grid.rows)))
+        if (layout := _layout_named(grid, row, options))
+    )
+    found = next(named, None)
+    return found and Table.under(grid, *found)
+
+
+def _layout_named(grid: Grid, row: int, options: ReadOptions) -> Layout | None:
+    header = grid.rows[row]
+    if np.isfinite(grid.values[row]).sum() * 2 >= grid.filled(row):
+        return None
+    # A title may well say "from A to B", but its words seldom number as many as a row's cells.
+    wordy = grid.separator == " " and grid.widths[row] != grid.widths[-1] + (header[0] == "#")
+    if options.layout != "stops" and not wordy and arcs.ends(header):
+        return "arcs"
+    if options.layout != "arcs" and stops.named_axes(header, grid.rows[row + 1 : row + 4]):
+        return "stops"
     return None
 
 

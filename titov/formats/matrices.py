@@ -7,7 +7,7 @@ import numpy as np
 from titov.errors import InputError
 from titov.formats import triangles
 from titov.formats.draft import Draft, listed
-from titov.formats.grid import TOP_ROWS, Grid
+from titov.formats.grid import TOP_ROWS, TOTAL, Grid
 from titov.formats.headers import words
 from titov.formats.options import ReadOptions
 from titov.settings import check_stops
@@ -21,6 +21,8 @@ def labelled(grid: Grid, options: ReadOptions) -> Draft | None:
         return None
     sides = [[_key(row[side]) for row in grid.rows] for side in range(min(_LABEL_COLUMNS, grid.width))]
     for top in range(min(TOP_ROWS, len(grid.rows) - 1)):
+        if grid.width > 3 and np.isfinite(grid.values[top]).all():
+            break
         # A header without a corner cell starts one column early.
         shifted = grid.widths[top] == grid.width - 1 and grid.rows[top][0] != ""
         header = [""] * shifted + grid.rows[top][: grid.widths[top]]
@@ -62,6 +64,12 @@ def _by_label(grid: Grid, header: list[str], top: int, side: int, first: int, op
     labels = grid.column(side, rows)
     down = [_key(label) for label in labels]
     columns = [column for column in range(first, len(header)) if header[column]]
+    while (
+        len(columns) > len(rows)
+        and across[columns[-1]] not in down
+        and _is_aside(grid, header, rows, columns[-1])
+    ):
+        grid.notes.append(f"skipped the column {listed([header[columns.pop()]])}")
     if len(rows) == len(columns) + 1 and first > side + 1:
         columns.insert(0, first - 1)
     keys = [across[column] for column in columns]
@@ -83,11 +91,16 @@ def _by_label(grid: Grid, header: list[str], top: int, side: int, first: int, op
     return _draft(grid, rows, columns, labels, options)
 
 
+def _is_aside(grid: Grid, header: list[str], rows: list[int], column: int) -> bool:
+    """Whether a column holds remarks or totals, and no costs."""
+    return bool(TOTAL.fullmatch(header[column])) or not np.isfinite(grid.values[rows, column]).any()
+
+
 def square(grid: Grid, options: ReadOptions) -> Draft | None:
     """The matrix that only its shape gives away: it has labels along one edge, or none."""
     header, rows, columns = _block(grid)
-    size, plain = len(rows), _plain_diagonal(grid, rows, columns)
-    if not rows or size != len(columns) or (columns[0] and size <= 2 and not plain and not options.layout):
+    size, even = len(rows), _even_diagonal(grid, rows, columns)
+    if not rows or size != len(columns) or (columns[0] and size <= 2 and not even and not options.layout):
         if rows and (options.layout == "matrix" or _is_ragged_matrix(grid, rows, columns)):
             usual = np.median([grid.widths[row] for row in rows])
             odd = next((row for row in rows if grid.widths[row] != usual), rows[0])
@@ -96,12 +109,12 @@ def square(grid: Grid, options: ReadOptions) -> Draft | None:
     across = header[-size:] if size <= len(header) <= size + 1 else []
     down = grid.column(columns[0] - 1, rows) if columns[0] else []
     if across and down and not _counting(down) and set(map(_key, across)).isdisjoint(map(_key, down)):
-        if not plain and not options.layout:
+        if not even and not options.layout:
             raise InputError("its rows and columns are different places; if not, pass --layout matrix")
         grid.notes.append("paired rows and columns by position, since their labels differ")
     draft = _draft(grid, rows, columns, (across or down) if _counting(down) else (down or across), options)
     assert draft.matrix is not None
-    if not plain and not options.layout and len(draft.matrix) == size <= 5 and not draft.notes:
+    if not even and not options.layout and len(draft.matrix) == size <= 5 and not draft.notes:
         draft.notes.append("took the square of numbers for a matrix; if it is a list, pass --layout")
     edge = grid.rows[rows[0]][1:]
     if size > 3 and not draft.labels and _counting(edge) and edge == grid.column(0, rows[1:]):
@@ -124,10 +137,10 @@ def _block(grid: Grid) -> tuple[list[str], list[int], list[int]]:
     header = list(filter(None, grid.rows[top - 1])) if heads else []
     # Stops may be numbered along one edge.
     numbers = [grid.rows[rows[0]][column] for column in columns]
-    if len(rows) - 1 == len(columns) and _counting(numbers) and _plain_diagonal(grid, rows[1:], columns):
+    if len(rows) - 1 == len(columns) and _are_ids(numbers) and _even_diagonal(grid, rows[1:], columns):
         return numbers, rows[1:], columns
-    if len(columns) - 1 == len(rows) > 2 and _counting(grid.column(columns[0], rows)):
-        return header, rows, columns[1:] if _plain_diagonal(grid, rows, columns[1:]) else columns
+    if len(columns) - 1 == len(rows) > 2 and _are_ids(grid.column(columns[0], rows)):
+        return header, rows, columns[1:] if _even_diagonal(grid, rows, columns[1:]) else columns
     return header, rows, columns
 
 
@@ -153,7 +166,7 @@ def is_lettered(grid: Grid, header: Sequence[str], rows: Sequence[int]) -> bool:
     return bool(hollow or (len(rows) > 4 and max(map(len, header)) <= 2))
 
 
-def _plain_diagonal(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -> bool:
+def _even_diagonal(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -> bool:
     return len({grid.values[cell] for cell in zip(rows, columns, strict=False)}) == 1
 
 
@@ -162,7 +175,7 @@ def _is_ragged_matrix(grid: Grid, rows: Sequence[int], columns: Sequence[int]) -
     if len(columns) < 3 or not 1 < len(rows) <= 2 * len(columns):
         return False
     corner, beside = grid.values[rows[0], columns[:2]]
-    return corner in (0, np.inf) and beside != 0 and _plain_diagonal(grid, rows[:3], columns)
+    return corner in (0, np.inf) and beside != 0 and _even_diagonal(grid, rows[:3], columns)
 
 
 def _not_square(rows: Sequence[int], columns: Sequence[int]) -> str:
@@ -184,6 +197,10 @@ def _draft(grid: Grid, rows: list[int], columns: list[int], labels: list[str], o
     if len(labels) > len(matrix):
         raise InputError(f"its rows and columns are different places: {listed([labels[0], labels[-1]])}")
     return Draft("matrix", labels=labels, matrix=matrix, notes=triangles.mirror(matrix, options.arcs))
+
+
+def _are_ids(cells: Sequence[str]) -> bool:
+    return _counting(cells) or (len(set(cells)) == len(cells) > 4 and all(map(str.isdigit, cells)))
 
 
 def _counting(cells: Sequence[str]) -> bool:

@@ -50,6 +50,8 @@ def thousands_mark(cells: str, decimal: Decimal | None, separator: str) -> tuple
             return mark, []
         # Among whole numbers that all stay under a thousand, the marked ones may be the larger ones.
         among_whole = re.search(r"^[1-9]\d{0,2}$", cells, re.M) and not re.search(r"\d{4}", cells)
+        if among_whole and mark == separator:
+            return mark, [f"took {doubtful[0]} for thousands; if it is a decimal, pass --decimal comma"]
         if among_whole and (mark == "," or separator == ";"):
             raise InputError(
                 f"{quoted(doubtful[0])} may have a decimal mark or a thousands mark; "

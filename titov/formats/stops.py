@@ -146,8 +146,10 @@ def _separate(table: Table, columns: list[int], options: ReadOptions) -> Array:
             if np.isnan(grid.values[row, column]):
                 grid.values[row, column] = numbers.angle(cell)
             elif grid.values[row, column] == np.inf:
-                name = table.names[column]
-                raise InputError(f"{grid.where(row)}: {quoted(max(grid.rows[row], key=len))} has no {name}")
+                who = quoted(next(filter(None, grid.rows[row])))
+                raise InputError(
+                    f"{grid.where(row)}: {who} has no {table.names[column]}; fill it in or drop the row"
+                )
             elif cell.count(".") > 1 and "," not in cell and options.decimal != "comma":
                 raise InputError(
                     f"{grid.where(row)}: {quoted(cell)} looks like a coordinate whose decimals a spreadsheet "

@@ -1,0 +1,42 @@
+import subprocess
+import sys
+from pathlib import Path
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def test_every_example_is_solved_without_flags_or_a_data_folder(cli, home):
+    results = cli("solve", EXAMPLES, "--trace", "--format", "json").json
+    assert [result["name"] for result in results] == sorted(path.stem for path in EXAMPLES.iterdir())
+    assert all(result["status"] == "done" and result["trace"][0]["stage"] == 1 for result in results)
+    assert not home.exists()
+
+
+def test_a_bad_file_is_a_failed_row_and_the_rest_still_run(cli):
+    run = cli(
+        "solve", "gone.csv", "-", "--method", "titov", "--format", "json", input="0\n2 0\n3 4 0", code=1
+    )
+    assert [(r["name"], r["status"], r["length"]) for r in run.json] == [
+        ("gone", "failed", None),
+        ("stdin", "done", 9),
+    ]
+    assert "gone.csv: no such file" in run.stderr and "stdin: mirrored" in run.stderr
+
+
+def test_inspect_shows_the_reading(cli):
+    path = EXAMPLES / "lisbon-rounds.csv"
+    first, _ = cli("inspect", path, "--group-by", "driver", "--start", "Depot", "--format", "json").json
+    assert (first["kind"], first["stops"], first["metric"], first["symmetric"]) == (
+        "stop list",
+        6,
+        "great-circle",
+        True,
+    )
+    assert first["columns"] == {"label": "Stop", "latitude": "Latitude", "longitude": "Longitude"}
+
+
+def test_inspect_loads_no_solver_and_lets_no_escape_through():
+    command = [sys.executable, "-X", "importtime", "-m", "titov", "inspect", "-"]
+    run = subprocess.run(command, input="name,x,y\n\x1b[2Ja,1,2", capture_output=True, text=True, check=True)
+    assert "\\x1b[2Ja" in run.stdout and "\x1b" not in run.stdout
+    assert not any(heavy in run.stderr for heavy in ("numba", "sqlalchemy", "celery"))
