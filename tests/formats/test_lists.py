@@ -167,6 +167,7 @@ def test_a_wrong_label_or_column_lists_the_right_ones(read):
     [
         "from,to,km\na,b,1\na,c,2\nb,c,3",
         "km;Von;Nach\n1;a;b\n2;a;c\n3;b;c",
+        "3 3\n0 1 1\n0 2 2\n1 2 3",
         "a b 1\na c 2\nb c 3",
         "city1,city2,distance\na,b,1\na,c,2\nb,c,3",
         "i,j,d\n1,2,1\n1,3,2\n2,3,3",
@@ -177,6 +178,10 @@ def test_arcs_listed_once_are_two_way_with_a_note(read, text):
     assert instance.matrix.tolist() == [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
     assert any("--arcs one-way" in note for note in instance.notes)
     assert read(text, arcs="one-way").matrix[1, 0] == np.inf
+
+
+def test_a_stop_may_be_called_total(read):
+    assert read(CLEAN.replace("Nantes", "Total")).labels[2] == "Total"
 
 
 def test_a_first_arc_without_a_cost_is_still_an_arc(read):

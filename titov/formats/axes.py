@@ -26,7 +26,7 @@ def place(
     `stated` is what the file says of them, and `named` whether its stops have names, as places do.
     """
     axes = options.axes or stated or _guess(points, named, draft.notes, options)
-    if axes == stated == "x-y" and not options.axes and not options.metric and _like_degrees(points, named):
+    if axes == stated == "x-y" and not options.axes and not options.metric and _may_be_degrees(points):
         draft.notes.append(f"took x and y for points on a plane; if they are degrees, pass {_CHOICE}")
     draft.coordinates, draft.geographic = points, axes != "x-y"
     if draft.geographic:
@@ -47,7 +47,7 @@ def _guess(points: Array, named: bool, notes: list[str], options: ReadOptions) -
     if options.metric == "euclidean":
         return "x-y"
     if options.metric is None and not _like_degrees(points, named):
-        if _like_degrees(points, named=True):
+        if _may_be_degrees(points):
             notes.append(f"took the coordinates for points on a plane; if they are degrees, pass {_CHOICE}")
         return "x-y"
     first, second = np.abs(points[:, :2]).max(axis=0) > 90
@@ -61,11 +61,20 @@ def _guess(points: Array, named: bool, notes: list[str], options: ReadOptions) -
     return axes
 
 
-def _like_degrees(points: Array, named: bool) -> bool:
-    """Fine fractions within the Earth's range: of named places, or huddled far from the origin."""
+def _may_be_degrees(points: Array) -> bool:
+    """Fractions within the Earth's range, and too large for the usual toy problem."""
     reach = np.abs(points).max(axis=0)
-    if len(reach) != 2 or not (reach.min() <= 90 and 1 < reach.max() <= 180):
+    in_range = len(reach) == 2 and reach.min() <= 90 and reach.max() <= 180
+    return bool(in_range and (reach.max() > 10 or _huddled(points)) and (points % 1 > 0).mean() >= 0.5)
+
+
+def _like_degrees(points: Array, named: bool) -> bool:
+    """Fine fractions too, of places that have names or lie close together."""
+    if not _may_be_degrees(points):
         return False
     fine = (np.abs(points * 10 - np.round(points * 10)) > 1e-6).mean() >= 0.5
-    huddled = len(points) > 2 and np.ptp(points, axis=0).max() * 3 < reach.max()
-    return bool(fine and (huddled or (named and reach.max() > 10)))
+    return bool(fine and (named or _huddled(points)))
+
+
+def _huddled(points: Array) -> bool:
+    return bool(len(points) > 2 and max(1, 3 * np.ptp(points, axis=0).max()) < np.abs(points).max())

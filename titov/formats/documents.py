@@ -92,6 +92,8 @@ def _object(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
         yield services.google(document, options)
     elif keys.keys() & {"durations", "distances"} and keys.keys() & {"code", "sources", "destinations"}:
         yield services.osrm(document, options)
+    elif {"schema", "data"} <= document.keys():
+        yield from records.read("JSON", document["data"], options)
     elif {"columns", "data"} <= document.keys():
         yield from records.from_split(document, options)
     elif any(isinstance(keys.get(key), list | dict) for key in (*_MATRIX, *_STOPS)) and not shapes.is_columns(

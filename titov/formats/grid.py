@@ -88,11 +88,19 @@ class Grid:
         ]
         while rows and self.filled(rows[-1]) == 1 < self.width and _REMARK.search(self.rows[rows[-1]][0]):
             self.skip(rows.pop())
-        if rows and TOTAL.fullmatch(next(filter(None, self.rows[rows[-1]]))):
+        if rows and self._ends_in_totals(rows):
             self.skip(rows.pop())
         if first and rows and worded[rows[0]] and self._states_units(rows[0]):
             self.skip(rows.pop(0))
         return rows
+
+    def _ends_in_totals(self, rows: list[int]) -> bool:
+        """A stop may be called Total too, but its numbers are no sums."""
+        if not TOTAL.fullmatch(next(filter(None, self.rows[rows[-1]]))):
+            return False
+        values = np.where(np.abs(self.values[rows]) < 1e300, self.values[rows], 0)
+        sums = np.isclose(values[:-1].sum(axis=0), values[-1], rtol=1e-3)
+        return bool(np.count_nonzero(values[-1]) < 2 or sums[values[-1] != 0].mean() > 0.5)
 
     def _states_units(self, row: int) -> bool:
         cells = [cell for cell in self.rows[row] if cell not in ("", "-")]
@@ -101,7 +109,8 @@ class Grid:
     def is_comment(self, row: int) -> bool:
         cell = self.rows[row][0]
         alone = self.filled(row) == 1 or (self.separator == " " and not cell.strip("#/%"))
-        return alone and cell.startswith(("#", "//", "%", "```"))
+        ruled = all(len(rule) > 2 and not rule.strip(":-=") for rule in self.rows[row])
+        return ruled or (alone and cell.startswith(("#", "//", "%", "```")))
 
     def skip(self, row: int) -> None:
         note = f"skipped {self.where(row)}, {quoted(' '.join(filter(None, self.rows[row])))}"

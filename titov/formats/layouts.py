@@ -90,6 +90,7 @@ def _unheaded(grid: Grid) -> Table:
         row
         for row in range(len(counts))
         if 2 * grid.filled(row) > filled
+        and not (row == 0 and counts[row] == grid.widths[row] == 2 < filled)  # Counts of stops and arcs.
         and not (grid.rows[row][0].startswith("#") and counts[row] != usual)
         and (counts[row] or (not usual and any(map(str.isdigit, "".join(grid.rows[row])))))
     )
@@ -98,7 +99,7 @@ def _unheaded(grid: Grid) -> Table:
     if grid.rows[first] == corner or (grid.rows[first] == numbers and _has_fractions(grid)):
         grid.skip(first)  # pandas numbers the columns that have no names.
         return Table(grid, [""] * grid.width, grid.body(first + 1))
-    if first and grid.filled(first - 1) >= max(filled - 1, 2):
+    if first and grid.filled(first - 1) >= max(filled - 1, 2) and np.isnan(grid.values[first - 1]).any():
         return Table.under(grid, first - 1)
     if (counts[first:] > usual + 1).any():
         row = first + int((counts[first:] > usual + 1).argmax())

@@ -9,6 +9,7 @@ from titov.formats import triangles
 from titov.formats.draft import Draft, listed
 from titov.formats.grid import TOP_ROWS, TOTAL, Grid
 from titov.formats.headers import words
+from titov.formats.numbers import number
 from titov.formats.options import ReadOptions
 from titov.settings import check_stops
 
@@ -40,19 +41,22 @@ def labelled(grid: Grid, options: ReadOptions) -> Draft | None:
 
 def _are_labels(grid: Grid, header: list[str], top: int, side: int, columns: list[int]) -> bool:
     """Numbers need more proof than words: the first row and column of a symmetric matrix are alike too."""
-    if np.isnan(grid.values[top, columns]).mean() > 0.5:
+    values = np.array([number(cell) for cell in header])
+    if np.isnan(values[columns]).mean() > 0.5:
         return bool(np.isfinite(grid.values[top + 1 :, columns]).any())
-    labels, corner = [header[column] for column in columns], header[side]
-    if len(set(labels)) < len(labels) or np.isfinite(grid.values[top, : side + 1]).any():
+    labels = [header[column] for column in columns]
+    if len(set(labels)) < len(labels) or np.isfinite(values[: side + 1]).any():
         return False
-    if corner:
-        return bool(np.isnan(grid.values[top, side]) and not (top and grid.filled(top - 1) >= len(labels)))
-    return bool(grid.rows[top + 1][columns[0]] or _counting(labels) or np.isnan(grid.values[top]).any())
+    if header[side]:
+        return bool(np.isnan(values[side]) and not (top and grid.filled(top - 1) >= len(labels)))
+    return bool(grid.rows[top + 1][columns[0]] or _counting(labels) or np.isnan(values).any())
 
 
 def _by_label(grid: Grid, header: list[str], top: int, side: int, first: int, options: ReadOptions) -> Draft:
     across = [_key(cell) for cell in header]
     rows = grid.body(top + 1)
+    if rows and not grid.rows[rows[0]][side]:
+        grid.skip(rows.pop(0))  # A second header, such as the stops' numbers.
     while (
         rows
         and _key(grid.rows[rows[-1]][side]) not in across
