@@ -2,9 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 INPUT ?= examples
 DATA ?= ../shared/data
+OSRM_PYTHON ?= python3.12
 BIN := $(VENV)/bin
 
-.PHONY: run test lint bench pins
+.PHONY: run test test-osrm lint bench pins
 
 run: $(VENV)/.titov
 	@$(BIN)/titov submit "$(INPUT)" --name make-run --wait; code=$$?; \
@@ -14,6 +15,9 @@ run: $(VENV)/.titov
 test: $(VENV)/.dev
 	$(BIN)/python -c "import titov; titov.solve([[0]]); titov.solve([[0]], 'little')"
 	$(BIN)/pytest -n 2 --dist worksteal
+
+test-osrm: $(VENV)/.dev $(VENV)-osrm/.osrm
+	TITOV_TEST_OSRM=$(VENV)-osrm TITOV_TEST_DATA="$(DATA)" $(BIN)/pytest -m osrm tests/formats/test_osrm.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -40,4 +44,10 @@ $(VENV)/.titov: pyproject.toml constraints.txt | $(BIN)/pip
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable ".[$*]"
+	@touch $@
+
+# OSRM's wheel needs Python 3.12 or later, so it gets an environment of its own.
+$(VENV)-osrm/.osrm:
+	$(OSRM_PYTHON) -m venv $(VENV)-osrm
+	$(VENV)-osrm/bin/pip install --quiet osrm-bindings==26.10.0
 	@touch $@

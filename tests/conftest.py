@@ -22,7 +22,7 @@ def data():
 def home(tmp_path, monkeypatch):
     """An empty data folder, and none of the developer's own settings."""
     for name in list(os.environ):
-        if name.startswith("TITOV_") and not name.startswith("TITOV_TEST_"):
+        if name == "COLUMNS" or (name.startswith("TITOV_") and not name.startswith("TITOV_TEST_")):
             monkeypatch.delenv(name)
     monkeypatch.setenv("TITOV_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
