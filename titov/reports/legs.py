@@ -1,14 +1,13 @@
 """One route, leg by leg."""
 
 from collections.abc import Iterator
-from decimal import Decimal
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 from titov.reports import table
 from titov.reports.figures import amount, at_most, max_gap, percent, rounded, saving
 from titov.reports.table import Row
 from titov.result import Result
-from titov.solver.instance import Instance
+from titov.solver.instance import Instance, running_totals
 
 FIELDS = ["leg", "from", "to", "from_label", "to_label", "cost", "running_cost"]
 
@@ -16,10 +15,10 @@ FIELDS = ["leg", "from", "to", "from_label", "to_label", "cost", "running_cost"]
 def legs(instance: Instance, order: list[int]) -> list[Row]:
     """`from` and `to` are positions. A closed route's last leg is the way back."""
     costs = instance.legs(order)
-    running = accumulate(Decimal(repr(cost)) for cost in costs)
+    running = running_totals(costs)
     arcs = pairwise([*order, order[0]])
     rows = (
-        (leg, *arc, *(instance.labels[stop] for stop in arc), cost, type(cost)(so_far))
+        (leg, *arc, *(instance.labels[stop] for stop in arc), cost, so_far)
         for leg, (cost, so_far, arc) in enumerate(zip(costs, running, arcs, strict=False), 1)
     )
     return [dict(zip(FIELDS, row, strict=True)) for row in rows]

@@ -5,7 +5,8 @@ import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from functools import cache
+from functools import lru_cache
+from itertools import accumulate
 from typing import Any, Self
 
 import numpy as np
@@ -137,7 +138,13 @@ def total(costs: Sequence[float]) -> float:
     return math.fsum(costs)
 
 
-@cache
+def running_totals(costs: Sequence[float]) -> list[float]:
+    """The `total` so far after each cost."""
+    sums = accumulate(Decimal(repr(cost)) for cost in costs)
+    return [type(cost)(so_far) for cost, so_far in zip(costs, sums, strict=True)]
+
+
+@lru_cache(8)
 def _numbered(stops: int) -> tuple[str, ...]:
     return tuple(map(str, range(1, stops + 1)))
 
