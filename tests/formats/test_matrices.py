@@ -27,6 +27,9 @@ def numbered(rows, labels):
         (PLAIN.replace("\n", "\r"), "1234"),
         ("sep=|\n" + PLAIN.replace(",", "|"), "1234"),
         ("4\n" + PLAIN, "1234"),
+        ("tsp_4\n4\n" + PLAIN.replace(",", " ") + "\n25\n", "1234"),
+        ("4\n0 1 2 3 4 0\n5 6 7 8 0 9\n10 11 12 0\n", "1234"),
+        (PLAIN.replace(",", " km,").replace("\n", "km\n"), "1234"),
         ("# made by hand in 2020\n" + PLAIN + "EOF\n", "1234"),
         ("Costs for week 12,,,\n" + PLAIN, "1234"),
         ("0,1,2,3\n" + PLAIN, "0123"),
@@ -64,6 +67,9 @@ def test_a_matrix_reads_the_same_however_it_is_dressed(read, text, labels):
         "0\n1 0\n2 5 0\n3 6 9 0\n",
         "4\n0\n1 0\n2 5 0\n3 6 9 0\n",
         "1\n2 5\n3 6 9\n",
+        "-1\n1 -1\n2 5 -1\n3 6 9 -1\n",
+        "a,High St,0,,,\nb,Low St,1,0,,\nc,Mill St,2,5,0,\nd,Elm St,3,6,9,0\n",
+        "4\na\nb 1\nc 2 5\nd 3 6 9\n",
         "4\n1\n2 5\n3 6 9\n",
         "1 2 3\n5 6\n9\n",
         "0 1 2 3\n0 5 6\n0 9\n0\n",
@@ -111,6 +117,8 @@ def test_a_cell_without_a_cost_forbids_its_arc(read, cell):
         (("1.234,5", "1.234"), [1234.5, 1234]),
         (("1,234.5", "1,234"), [1234.5, 1234]),
         (("1\u202f234,5", "1'234"), [1234.5, 1234]),
+        (("1,234.5 mi", "1,234 mi"), [1234.5, 1234]),
+        (("$12.50", "$3"), [12.5, 3]),
         (("−2", "1e3"), [-2, 1000]),
         (("0.125", "1.125"), [0.125, 1.125]),
         (("9007199254740993", "1"), [9007199254740993, 1]),
@@ -146,6 +154,9 @@ def test_a_mark_that_may_be_either_needs_a_flag(read):
         ("1,2,3\n4,5,6", "no square matrix"),
         ("4\n" + PLAIN + "0,9\n" * 4, "numbers|not square"),
         (" \n\n", "empty"),
+        ("0,900 m\n1.1 km,0", "several units .'km', 'm'"),
+        ((",a,b,c,d\n" + ROWS) * 2, "line 6 starts a second table"),
+        ("b,1,,\nc,2,5,\nd,3,6,9\n", "a stop lacks its label"),
     ],
 )
 def test_a_bad_matrix_is_refused_with_its_file_and_cause(read, text, message):
@@ -158,3 +169,19 @@ def test_a_bad_matrix_is_refused_with_its_file_and_cause(read, text, message):
 )
 def test_tiny_matrices_are_matrices(read, text, stops):
     assert read(text).matrix.shape == (stops, stops)
+
+
+@pytest.mark.parametrize(("corner", "first"), [("0", 1), ("X", 1), ("-1", 0)])
+def test_edges_that_count_up_are_labels_whatever_the_corner(read, corner, first):
+    labels, costs = [str(first + stop) for stop in range(6)], 50 - 50 * np.eye(6, dtype=int)
+    rows = "\n".join(",".join(map(str, row)) for row in costs)
+    instance = read(",".join([corner, *labels]) + "\n" + numbered(rows, labels))
+    assert (off_diagonal(instance), list(instance.labels)) == (costs.tolist(), labels)
+
+
+def test_stops_along_a_line_keep_their_first_row(read):
+    assert read("\n".join(",".join(str(abs(i - j)) for j in range(7)) for i in range(7))).stops == 7
+
+
+def test_an_empty_column_that_would_make_a_square_is_noted(read):
+    assert "column 3, which is empty" in read("0,1,\n2,0,\n3,4,\n").notes[0]

@@ -200,3 +200,9 @@ def test_any_bytes_give_instances_or_refusals(tmp_path_factory, content):
     found = list(scan([str(path)], ReadOptions()))
     assert found
     assert all(item.reason if isinstance(item, Refusal) else item.stops for item in found)
+
+
+def test_a_stray_byte_spares_the_other_accents(read):
+    instance = read("name,x,y\nKöln,0,0\nŁódź,3,4\nGenève,6,8\n".encode() + b"Caf\xe9,9,9\n")
+    assert instance.labels == ("Köln", "Łódź", "Genève", "Caf\ufffd")
+    assert "--encoding" in instance.notes[0]

@@ -13,7 +13,7 @@ import numpy as np
 
 from titov.errors import InputError
 from titov.formats.draft import quoted
-from titov.formats.numbers import DOUBTFUL, number, pair, thousands_mark
+from titov.formats.numbers import DOUBTFUL, number, pair, thousands_mark, without_unit
 from titov.formats.options import Decimal
 from titov.solver.metrics import Array
 
@@ -62,7 +62,11 @@ class Grid:
         if last - first + 1 < width:
             rows = [row[first : last + 1] for row in rows]
         values = np.array([_values(row) for row in rows])
-        return cls(rows, lines, [min(w, last + 1) - first for w in widths], values, separator, word)
+        widths = [min(cells, last + 1) - first for cells in widths]
+        # Without its empty last column, a matrix of three stops looks like three points.
+        lost = last + 1 < width == len(rows) and not np.isnan(values).any()
+        notes = [f"skipped column {width}, which is empty; in a matrix, fill it with inf"] * lost
+        return cls(rows, lines, widths, values, separator, word, notes)
 
     @property
     def width(self) -> int:
@@ -123,14 +127,15 @@ class Grid:
             row, column = np.argwhere(np.isnan(values))[0]
             cell = quoted(self.rows[rows[row]][columns[column]])
             raise InputError(f"{self.where(rows[row])}, column {columns[column] + 1}: {cell} is not a number")
-        cells = list(chain.from_iterable(map(self.rows[row].__getitem__, columns) for row in rows))
-        mark, notes = thousands_mark("\n".join(cells), decimal, self.separator)
+        text = without_unit("\n".join("\n".join(map(self.rows[row].__getitem__, columns)) for row in rows))
+        mark, notes = thousands_mark(text, decimal, self.separator)
         self.notes += notes
-        if mark:
-            for index in (i for i, cell in enumerate(cells) if mark in cell and DOUBTFUL[mark].match(cell)):
-                values.flat[index] = number(cells[index].replace(mark, ""))
-        if 2**53 <= np.abs(values).max(initial=0) < 2**63 and all(map(_INTEGER.fullmatch, cells)):
-            return np.array(list(map(int, cells))).reshape(values.shape)
+        if mark and mark in text:
+            for index, cell in enumerate(text.split("\n")):
+                if mark in cell and DOUBTFUL[mark].match(cell):
+                    values.flat[index] = number(cell.replace(mark, ""))
+        if 2**53 <= np.abs(values).max(initial=0) < 2**63 and all(map(_INTEGER.fullmatch, text.split("\n"))):
+            return np.array(list(map(int, text.split("\n")))).reshape(values.shape)
         return values
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from titov.settings import check_stops
 
 
 def read_text(text: str, options: ReadOptions) -> Iterator[Draft]:
-    draft = _plain_square(text, options)
+    draft = _plain_square(text, options) or _counted_square(text, options)
     return iter([draft]) if draft else read(from_text(text), options)
 
 
@@ -23,24 +24,37 @@ def _plain_square(text: str, options: ReadOptions) -> Draft | None:
     """A short cut past the grid for the commonest large file: a square of plain numbers, and nothing else."""
     first = text[: text.find("\n")]
     cells = first.split(separator := "," if "," in first else None)
-    if (
-        options.layout not in (None, "matrix")
-        or options.decimal
-        or len(cells) < 6
-        or cells[1:3] == ["1", "2"]
-    ):
+    if options.layout not in (None, "matrix") or options.decimal or len(cells) < 6:
         return None
     if not text.count("\n") - 1 <= len(cells) <= text.count("\n") + 1:
         return None
     check_stops(len(cells))
-    dtype = np.float64 if any(mark in text for mark in ".eEnN") else np.int64
     try:
-        matrix = np.loadtxt(text.split("\n"), dtype, comments=None, delimiter=separator, ndmin=2)
+        matrix = np.loadtxt(text.split("\n"), _number_type(text), comments=None, delimiter=separator, ndmin=2)
     except ValueError:
         return None
-    if len(matrix) != len(cells) or not np.isfinite(matrix).all():
+    if len(matrix) != len(cells) or not np.isfinite(matrix).all() or matrices.has_counting_edges(matrix):
         return None
     return Draft("matrix", matrix=matrix, notes=triangles.mirror(matrix, options.arcs))
+
+
+def _counted_square(text: str, options: ReadOptions) -> Draft | None:
+    """A count of the stops, then their costs with line breaks anywhere, as programs read them."""
+    if options.layout not in (None, "matrix") or options.decimal or not re.match(r"\s*[1-9]\d{0,5}\s", text):
+        return None
+    try:
+        values = np.loadtxt([text.replace("\n", " ")], _number_type(text), comments=None, ndmin=1)
+    except ValueError:
+        return None
+    if (size := int(values[0])) < 4 or len(values) != size**2 + 1 or len(set(values[1 :: size + 1])) > 1:
+        return None
+    check_stops(size)
+    matrix = values[1:].reshape(size, size)
+    return Draft("matrix", matrix=matrix, notes=triangles.mirror(matrix, options.arcs))
+
+
+def _number_type(text: str) -> np.dtype[Any]:
+    return np.dtype(np.float64 if any(mark in text for mark in ".eEnN") else np.int64)
 
 
 def read(grid: Grid, options: ReadOptions) -> Iterator[Draft]:

@@ -12,6 +12,7 @@ from titov.formats.headers import words
 from titov.formats.numbers import number
 from titov.formats.options import ReadOptions
 from titov.settings import check_stops
+from titov.solver.metrics import Array
 
 _LABEL_COLUMNS = 6
 
@@ -35,6 +36,8 @@ def labelled(grid: Grid, options: ReadOptions) -> Draft | None:
             if repeated >= max(2, 0.6 * len(labels[top + 1 :])) and _are_labels(
                 grid, header, top, side, columns
             ):
+                if (np.isfinite(grid.values[:top]).sum(axis=1) >= repeated / 2).sum() >= max(3, repeated / 2):
+                    raise InputError(f"{grid.where(top)} starts a second table; keep one in a file or sheet")
                 return _by_label(grid, header, top, side, columns[0], options)
     return None
 
@@ -116,12 +119,16 @@ def square(grid: Grid, options: ReadOptions) -> Draft | None:
         if not even and not options.layout:
             raise InputError("its rows and columns are different places; if not, pass --layout matrix")
         grid.notes.append("paired rows and columns by position, since their labels differ")
-    draft = _draft(grid, rows, columns, (across or down) if _counting(down) else (down or across), options)
+    labels = (across or down) if _counting(down) else (down or across)
+    if len(header) == 1 and down and not even and not grid.rows[rows[0]][columns[-1]]:
+        labels = header + down  # In a lower triangle without its diagonal, the first stop has no costs.
+    draft = _draft(grid, rows, columns, labels, options)
+    for row in grid.body(rows[-1] + 1):
+        grid.skip(row)
     assert draft.matrix is not None
     if not even and not options.layout and len(draft.matrix) == size <= 5 and not draft.notes:
         draft.notes.append("took the square of numbers for a matrix; if it is a list, pass --layout")
-    edge = grid.rows[rows[0]][1:]
-    if size > 3 and not draft.labels and _counting(edge) and edge == grid.column(0, rows[1:]):
+    if size > 3 and not draft.labels and has_counting_edges(grid.values[np.ix_(rows, columns)]):
         draft.notes.append("took the first row and column for costs; if they are labels, empty the corner")
     return draft
 
@@ -130,8 +137,10 @@ def _block(grid: Grid) -> tuple[list[str], list[int], list[int]]:
     """The header's words, and the rows and columns of numbers under it."""
     top = next((row for row in range(min(TOP_ROWS, len(grid.rows))) if not _is_preamble(grid, row)), 0)
     rows = grid.body(top)
-    while len(rows) > 2 and grid.filled(rows[-1]) == 1 and np.isnan(grid.values[rows[-1], 0]):
-        rows.pop()  # A remark. If it was a stop, the matrix will not be square.
+    while len(rows) > 2 and grid.filled(rows[-1]) == 1:
+        if not np.isnan(grid.values[rows[-1], 0]) and grid.filled(rows[-2]) < max(4, grid.width):
+            break
+        rows.pop()  # A remark or the optimum. If it was a stop, the matrix will not be square.
     if not rows:
         return [], [], []
     worded = np.flatnonzero(np.isnan(grid.values[rows, :_LABEL_COLUMNS]).mean(axis=0) > 0.5)
@@ -141,6 +150,9 @@ def _block(grid: Grid) -> tuple[list[str], list[int], list[int]]:
     header = list(filter(None, grid.rows[top - 1])) if heads else []
     # Stops may be numbered along one edge.
     numbers = [grid.rows[rows[0]][column] for column in columns]
+    if len(rows) == len(columns) > 5 and _is_framed(grid.values[np.ix_(rows, columns)]):
+        grid.notes.append("took the first row and column for the stops' numbers, since both count up")
+        return numbers[1:], rows[1:], columns[1:]
     if len(rows) - 1 == len(columns) and _are_ids(numbers) and _even_diagonal(grid, rows[1:], columns):
         return numbers, rows[1:], columns
     if len(columns) - 1 == len(rows) > 2 and _are_ids(grid.column(columns[0], rows)):
@@ -148,11 +160,35 @@ def _block(grid: Grid) -> tuple[list[str], list[int], list[int]]:
     return header, rows, columns
 
 
+def has_counting_edges(block: Array) -> bool:
+    edge = block[0, 1:]
+    return any((edge == np.arange(len(edge)) + first).all() for first in (0, 1)) and all(edge == block[1:, 0])
+
+
+def _is_framed(block: Array) -> bool:
+    """Whether edges that count up are labels. As costs, they would make the first stop a short cut."""
+    if not has_counting_edges(block):
+        return False
+    inner = np.where(np.isfinite(block) & ~np.eye(len(block), dtype=bool), block, 0)[1:, 1:]
+    return bool((inner > block[:1, 1:] + block[1:, :1]).any() or (inner % 1).any())
+
+
+def _is_tip(values: Array) -> bool:
+    """Whether these rows have labels in the same columns, and each one cost more than the last."""
+    counts, worded = np.isfinite(values).sum(axis=1), np.isnan(values)
+    return bool(
+        len(values) > 2 and counts[0] and (np.diff(counts) == 1).all() and (worded == worded[0]).all()
+    )
+
+
 def _is_preamble(grid: Grid, row: int) -> bool:
     """A title, a comment, a header, or a count of the stops."""
     values, cells = grid.values[row], list(filter(None, grid.rows[row]))
-    if grid.is_comment(row) or np.isnan(values).any():
-        return grid.is_comment(row) or bool(np.isfinite(values).sum() * 2 < max(len(cells), grid.width - 2))
+    if grid.is_comment(row):
+        return True
+    if np.isnan(values).any():
+        few = np.isfinite(values).sum() * 2 < max(len(cells), grid.width - 2)
+        return bool(few) and not _is_tip(grid.values[row : row + 3])
     if len(cells) > 2 or len(set(cells)) > 1 or not cells[0].isdigit() or not values[0] > 0:
         return False
     # The tip of a triangle is short too, but then the next row is one cell longer.
@@ -198,6 +234,10 @@ def _draft(grid: Grid, rows: list[int], columns: list[int], labels: list[str], o
                 raise InputError(f"{grid.where(row)} has {found} costs, but {size} are needed")
     elif len(labels) > size or (not labels and triangles.lacks_diagonal(matrix)):
         matrix = triangles.with_diagonal(matrix)
+    elif triangles.lacks_diagonal(matrix) and not options.layout:
+        raise InputError(
+            "the triangle has no diagonal, so a stop lacks its label; if not, pass --layout matrix"
+        )
     if len(labels) > len(matrix):
         raise InputError(f"its rows and columns are different places: {listed([labels[0], labels[-1]])}")
     return Draft("matrix", labels=labels, matrix=matrix, notes=triangles.mirror(matrix, options.arcs))

@@ -4,12 +4,31 @@ import math
 import re
 
 from titov.errors import InputError
-from titov.formats.draft import quoted
+from titov.formats.draft import listed, quoted
 from titov.formats.options import Decimal
 
-_NO_VALUE = {"", "-", "--", "---", "m", "x", "∞", "+∞", "na", "n/a", "#n/a", "nan", "null", "none", "inf."}
+_NO_VALUE = {
+    "",
+    "-",
+    "--",
+    "---",
+    "m",
+    "x",
+    "∞",
+    "+∞",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "inf.",
+    "*",
+}
 _PLAIN = str.maketrans("−–—‐‑’\xa0\u202f\u2009", "-----'   ")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ '.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+# A lone letter needs a space before it, since 12m may be a label.
+UNIT = re.compile(r"(?im)^[$€£] ?(?=\d)|(?<=\d)(?: ?(?:kms?|mi|miles?|mins?|minutes?|[$€£])| [mhs])$")
 _ANGLE = re.compile(
     r"""([NSEW]?)\s*([-+]?)([\d.]+)\s*(?:[°º˚:d\s]\s*(?:([\d.]+)\s*(?:['′:m\s]\s*
     (?:([\d.]+)\s*(?:"|″|”|'')?)?)?)?)?\s*([NSEW]?)""",
@@ -35,7 +54,17 @@ def number(cell: str) -> float:
     except ValueError:
         if match := _GROUPED.fullmatch(cell):
             return float(f"{match[1].replace(match[2], '')}.{match[3] or 0}")
-        return math.nan
+        return number(bare) if len(cell) < 40 and (bare := UNIT.sub("", cell)) != cell else math.nan
+
+
+def without_unit(cells: str) -> str:
+    """These cells, one on each line, less the one unit that they may have."""
+    if not re.search("[mMhHsS$€£]", cells):
+        return cells
+    cells = cells.translate(_PLAIN)
+    if len(units := sorted({unit.strip().lower().rstrip("s") or "s" for unit in UNIT.findall(cells)})) > 1:
+        raise InputError(f"the numbers are in several units ({listed(units)}); convert them to one")
+    return UNIT.sub("", cells)
 
 
 def thousands_mark(cells: str, decimal: Decimal | None, separator: str) -> tuple[str | None, list[str]]:

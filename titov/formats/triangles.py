@@ -19,9 +19,9 @@ def is_triangle(matrix: Array) -> bool:
 
 
 def lacks_diagonal(triangle: Array) -> bool:
-    """A true diagonal has zeros, blanks, or one large stand-in."""
-    diagonal = triangle.diagonal()
-    return bool(diagonal.all() and diagonal.min() < triangle[triangle < np.inf].max(initial=-np.inf))
+    """A true diagonal has zeros, blanks, -1, or one large stand-in."""
+    diagonal, largest = triangle.diagonal(), triangle[triangle < np.inf].max(initial=-np.inf)
+    return bool(diagonal.all() and (diagonal != -1).any() and diagonal.min() < largest)
 
 
 def with_diagonal(triangle: Array) -> Array:
