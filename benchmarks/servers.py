@@ -145,5 +145,7 @@ class WorkerProcess:
         self.process.terminate()
         try:
             self.process.wait(20)
+        except subprocess.TimeoutExpired:
+            raise AssertionError(f"the worker did not stop:\n{self.log}") from None
         finally:
             self.kill()

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
+from itertools import groupby
 from typing import Any, Self
 
 from titov.errors import InputError, ServiceError
@@ -83,16 +84,22 @@ class Client:
 
 
 def _instances(inputs: Any) -> Iterator[Instance | Refusal]:
-    for number, item in enumerate([inputs] if _is_single(inputs) else inputs, 1):
-        if isinstance(item, str | os.PathLike):
-            yield from scan([os.fspath(item)], ReadOptions())
-        elif isinstance(item, Instance):
-            yield replace(item, name=f"matrix-{number}") if item.name == Instance.name else item
+    numbered = enumerate([inputs] if _is_single(inputs) else inputs, 1)
+    # Paths are read together, so that files of one name can be told apart.
+    for are_paths, group in groupby(numbered, lambda pair: isinstance(pair[1], str | os.PathLike)):
+        if are_paths:
+            yield from scan([os.fspath(path) for _, path in group], ReadOptions())
         else:
-            try:
-                yield Instance(name=f"matrix-{number}", matrix=item)
-            except InputError as error:
-                yield Refusal(f"matrix-{number}", "", str(error))
+            yield from (_instance(item, f"matrix-{number}") for number, item in group)
+
+
+def _instance(item: Any, name: str) -> Instance | Refusal:
+    if isinstance(item, Instance):
+        return replace(item, name=name) if item.name == Instance.name else item
+    try:
+        return Instance(name=name, matrix=item)
+    except InputError as error:
+        return Refusal(name, "", str(error))
 
 
 def _is_single(inputs: Any) -> bool:

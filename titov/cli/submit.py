@@ -40,7 +40,7 @@ def submit(
     from titov.models.database import Database
     from titov.worker import broker, dispatch
 
-    broker.url()
+    broker.url()  # A wrong setting is refused before anything is stored.
     with Database() as database, closing(dispatch.Waiter(database, queue, options.method)) as waiter:
         if wait:
             waiter.is_served()

@@ -1,6 +1,8 @@
 """`titov worker`."""
 
-from contextlib import suppress
+import signal
+from collections.abc import Callable
+from queue import Empty, SimpleQueue
 from typing import Annotated
 
 import typer
@@ -18,7 +20,29 @@ def worker(
     ] = None,
 ) -> None:
     """Solve queued jobs and fire schedules, until stopped."""
+    stopped = _listen_for_stop()
     from titov.worker.service import serve
 
-    with suppress(KeyboardInterrupt):
-        serve(queue or ["default"], concurrency)
+    serve(queue or ["default"], concurrency, stopped)
+
+
+def _listen_for_stop() -> Callable[[float], bool]:
+    """Returns a function that waits so many seconds for Ctrl-C or SIGTERM. A second one interrupts.
+
+    The first is only noted, because an exception raised in the middle of a driver's work can get lost.
+    """
+    signals: SimpleQueue[int] = SimpleQueue()
+
+    def note(number: int, _: object) -> None:
+        signals.put(number)
+        signal.signal(number, signal.default_int_handler)
+
+    def stopped(seconds: float) -> bool:
+        try:
+            return bool(signals.get(timeout=seconds))
+        except Empty:
+            return False
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, note)
+    return stopped

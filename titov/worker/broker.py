@@ -26,13 +26,14 @@ def url() -> str:
         return f"redis+socket://{quote(str(embedded.socket_path()))}"
     with suppress(ValueError):
         parts = urlsplit(given)
-        if parts.scheme == "redis+socket" or (
-            parts.scheme in ("redis", "rediss") and parts.port != 0 and re.fullmatch(r"/?\d*", parts.path)
-        ):
+        over_tcp = parts.scheme in ("redis", "rediss") and parts.hostname and parts.port != 0
+        # An @ after the host shows that what we took for the host is part of a password.
+        whole = re.fullmatch(r"/?\d*", parts.path) and "@" not in parts.query + parts.fragment
+        if parts.scheme == "redis+socket" or (over_tcp and whole):
             return given
     raise UsageError(
         "TITOV_BROKER_URL must look like redis://:password@host/0, rediss://... or redis+socket:///path, "
-        "with any @ or / in the password percent-encoded"
+        "with any @, /, ? or # in the password percent-encoded"
     )
 
 

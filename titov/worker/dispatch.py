@@ -1,7 +1,7 @@
 """The submitter's side of a batch: ringing for a worker, and waiting until its jobs have ended."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing
 
 from titov import settings
@@ -16,6 +16,7 @@ from titov.worker.worker import SWEEP_SECONDS, Worker
 
 # How long a wait rides out the database's absence, and how long it gives a worker to turn up.
 OUTAGE_SECONDS, UNSERVED_SECONDS = 60, 2
+SHORTEST_PAUSE, LONGEST_PAUSE = 0.1, 2.0
 
 
 def ring(batch: Batch) -> None:
@@ -38,7 +39,6 @@ class Waiter:
         self._database, self._queue, self._method = database, queue, method
         self._worker: Worker | None = None
         self._stack = ExitStack()
-        self._swept = 0.0
 
     def close(self) -> None:
         self._stack.close()
@@ -55,37 +55,41 @@ class Waiter:
         return True
 
     def wait(
-        self, batch: Batch, timeout: float | None = None, watch: Callable[[Progress], None] | None = None
+        self, batch: Batch, timeout: float | None = None, watch: Callable[[Progress], None] = lambda _: None
     ) -> Progress:
-        began = reached = time.monotonic()
-        warned = False
+        began, warned = time.monotonic(), False
+        for progress, served in self._polls(batch):
+            watch(progress)
+            if not progress.unfinished:
+                break
+            waited = time.monotonic() - began
+            if not served and not warned and waited > UNSERVED_SECONDS:
+                log.warning("%s", advice(batch.queue))
+                warned = True
+            if timeout is not None and waited > timeout:
+                raise TimeoutError(f"batch {batch.id} has not ended after {timeout:g} s")
+        return progress
+
+    def _polls(self, batch: Batch) -> Iterator[tuple[Progress, bool]]:
+        """The batch's progress and whether it has a worker, again and again."""
+        reached, swept, pause = time.monotonic(), 0.0, SHORTEST_PAUSE
         while True:
             asked = time.monotonic()
             try:
                 progress = batches.progress(self._database, batch)
+                # Counting a large batch takes a while, and that time is better spent on solving it.
+                pause = min(max(SHORTEST_PAUSE, 30 * (time.monotonic() - asked)), LONGEST_PAUSE)
                 served = not progress.unfinished or self.is_served()
             except ServiceError:
                 if asked - reached > OUTAGE_SECONDS:
                     raise
             else:
-                reached = time.monotonic()
-                if watch:
-                    watch(progress)
-                if not progress.unfinished:
-                    return progress
-                if not served and not warned and asked - began > UNSERVED_SECONDS:
-                    log.warning("%s", advice(batch.queue))
-                    warned = True
-            if timeout is not None and asked - began > timeout:
-                raise TimeoutError(f"batch {batch.id} has not ended after {timeout:g} s")
-            # Counting a large batch takes a while, and that time is better spent on solving it.
-            self._pause(min(max(0.1, 40 * (time.monotonic() - asked)), 2))
-
-    def _pause(self, seconds: float) -> None:
-        if self._worker and time.monotonic() - self._swept > SWEEP_SECONDS:
-            self._worker.sweep()
-            self._swept = time.monotonic()
-        time.sleep(seconds)
+                reached = asked
+                yield progress, served
+            if self._worker and asked - swept > SWEEP_SECONDS:
+                self._worker.sweep()
+                swept = asked
+            time.sleep(pause)
 
 
 def advice(queue: str) -> str:

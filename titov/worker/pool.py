@@ -4,17 +4,20 @@ It has a process of its own because it forks, and so must never hold a database 
 """
 
 import gc
+import logging
 import os
 import signal
 import sys
 import threading
 import time
+import warnings
 from contextlib import suppress
 from typing import Any
 
 import billiard
 from celery.app.trace import setup_worker_optimizations
 from celery.concurrency import prefork
+from celery.exceptions import CPendingDeprecationWarning
 from kombu.transport import redis
 
 from titov import settings
@@ -27,6 +30,9 @@ from titov.worker.tasks import app
 
 class _ForgivingChannel(redis.Channel):  # type: ignore[misc]
     """kombu lets a list item that is not one of its envelopes end the whole worker."""
+
+    # Nor is a ring worth putting back; where that fails, kombu pickles it into a file.
+    do_restore = False
 
     def _brpop_read(self, **options: Any) -> Any:
         try:
@@ -54,6 +60,10 @@ def main(worker: str, queues: list[str], concurrency: int, methods: list[Method]
     redis.Transport.Channel = _ForgivingChannel
     app.conf.update(broker_url=broker.url(), broker_use_ssl=broker.tls())
     app.log.setup(level)
+    # The sweep reports dead processes, and says what became of their jobs.
+    for logger in (billiard.get_logger(), logging.getLogger("celery.worker.request")):
+        logger.setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", category=CPendingDeprecationWarning)
     setup_worker_optimizations(app, worker)
     signal.signal(signal.SIGTERM, _stop)
     app.WorkController(

@@ -3,7 +3,7 @@
 import logging
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from titov.errors import ServiceError
 from titov.models.database import Database
@@ -12,7 +12,8 @@ from titov.worker.logs import log
 from titov.worker.worker import SWEEP_SECONDS, Worker
 
 
-def serve(queues: Sequence[str], concurrency: int | None) -> None:
+def serve(queues: Sequence[str], concurrency: int | None, stopped: Callable[[float], bool]) -> None:
+    """`stopped` waits so many seconds for the order to stop."""
     logs.set_up(logging.INFO)
     with Database() as database, (worker := Worker(database, queues, concurrency)).running():
         log.info(
@@ -21,9 +22,8 @@ def serve(queues: Sequence[str], concurrency: int | None) -> None:
         )
         # A schedule reads and writes files, which may take long and must not hold up the sweep.
         threading.Thread(target=_fire_schedules, args=(database, worker.queues), daemon=True).start()
-        while True:
+        while not stopped(SWEEP_SECONDS):
             worker.sweep()
-            time.sleep(SWEEP_SECONDS)
 
 
 def _fire_schedules(database: Database, queues: Sequence[str]) -> None:

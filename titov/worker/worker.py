@@ -48,13 +48,14 @@ class Worker:
         self._embedded = None if settings.broker_url() else EmbeddedBroker()
         self._database_outage, self._broker_outage = Outage("database"), Outage("broker")
         self._next_check_in = 0.0
+        self._late: set[str] = set()
 
     @contextmanager
     def running(self) -> Iterator[None]:
         """On the way out, unfinished jobs are handed back at once."""
         for queue in self.queues:
             queues.check_queue(queue)
-        settings.lease_seconds()
+        settings.lease_seconds()  # A wrong setting is refused now, not at every claim.
         with ExitStack() as stack:
             stack.callback(self._doorbell.close)
             if self._embedded:
@@ -122,11 +123,14 @@ class Worker:
             self._next_check_in = time.monotonic() + queues.ALIVE_SECONDS / 3
 
     def _recover(self) -> None:
-        for holder, late in jobs.holders(self._database).items():
+        holders = jobs.holders(self._database)
+        # After an outage every lease has run out, so a holder gets one more sweep in which to renew.
+        late_before, self._late = self._late, {holder for holder, late in holders.items() if late}
+        for holder, late in holders.items():
             worker, _, process = holder.rpartition("/")[0].partition("/")
             if worker == self.id and not _is_alive(int(process)):
                 cause = "its process died, perhaps for lack of memory"
-            elif late:
+            elif late and holder in late_before:
                 cause = "its worker fell silent and the lease ran out"
             else:
                 continue
