@@ -58,6 +58,16 @@ def gpx(tag, around="{}"):
             "rows": [{"elements": [{"duration": {"value": cost}} for cost in row]} for row in COSTS],
             "status": "OK",
         },
+        {
+            "originAddresses": list("abc"),
+            "destinationAddresses": list("abc"),
+            "rows": [{"elements": [{"distance": {"value": cost}} for cost in row]} for row in COSTS],
+        },
+        {"edges": ARCS},
+        {"nodes": [0, 1, 2], "distances": {f"({i}, {j})": cost for i, j, cost in ARCS}},
+        {f"Cluj-{i}_Cluj-{j}": cost for i, j, cost in ARCS},
+        {i: {j: {"km": cost} for j, cost in enumerate(row)} for i, row in enumerate(COSTS)},
+        {"coordinates": RECORDS, "distance_km": {i: dict(enumerate(row)) for i, row in enumerate(COSTS)}},
         VROOM,
     ],
 )
@@ -72,6 +82,7 @@ def test_a_matrix_is_found_in_any_usual_document(read, document):
         RECORDS,
         "\n".join(map(json.dumps, RECORDS)),
         {"stops": RECORDS},
+        {"depot": RECORDS[0], "customers": RECORDS[1:]},
         {"shops": RECORDS, "version": 2},
         [{"name": name, "location": {"lat": a, "lng": o}} for name, (a, o) in PLACES.items()],
         {name: {"latitude": a, "longitude": o} for name, (a, o) in PLACES.items()},
@@ -141,3 +152,21 @@ def test_distances_are_taken_on_request(read):
 def test_what_cannot_be_honoured_is_refused_by_name(read, document, message):
     with pytest.raises(InputError, match=message):
         read(document)
+
+
+@pytest.mark.parametrize(("key", "half"), [("road_km", False), ("matrix", True)])
+def test_a_matrix_outranks_coordinates_and_takes_the_names_beside_it(read, key, half):
+    rows = [[0, 1, 2, 3], [1, 0, 4, 5], [2, 4, 0, 6], [3, 5, 6, 0]]
+    table = [row[: stop + 1] for stop, row in enumerate(rows)] if half else rows
+    instance = read({"city_names": list("abcd"), "points": [[0, n] for n in range(4)], key: table})
+    assert (instance.matrix.tolist(), instance.labels) == (rows, tuple("abcd"))
+
+
+def test_an_origin_and_a_destination_join_the_waypoints(read):
+    instance = read({"origin": RECORDS[0], "waypoints": RECORDS[1:2], "destination": RECORDS[2]})
+    assert (instance.labels, instance.start, instance.end, instance.closed) == (tuple("abc"), 0, 2, False)
+
+
+def test_the_edges_of_a_directed_graph_are_one_way(read):
+    matrix = read({"directed": True, "edges": [[0, 1, 5], [1, 2, 6], [2, 0, 7]]}).matrix
+    assert matrix[0].tolist() == [0, 5, np.inf]

@@ -42,6 +42,8 @@ CLEAN = lines("{name},{lat},{lon}", "name,lat,lon")
         lines('{name},"{lat}, {lon}"', "name,LatLng"),
         lines("{name};{lon},{lat}", "name;lon/lat"),
         lines("POINT ({lon} {lat}),{name}", "WKT,name"),
+        lines("{name},{lat},{lon}", "long_name,stop_lat,stop_lon"),
+        lines('{name},8,9,"{lat}, {lon}"', "name,start,end,latlng"),
         lines("{name},{lat},{lon},5,6", "name,lat,lon,x,y"),
     ],
 )
@@ -197,3 +199,52 @@ def test_the_cost_column_can_be_chosen(read):
 def test_an_arc_with_two_costs_is_refused(read):
     with pytest.raises(InputError, match=r"line 2: .* another cost"):
         read("from,to,cost\na,b,1\nb,a,1\na,b,2")
+
+
+@pytest.mark.parametrize(
+    ("header", "template"),
+    [
+        (",city1,city2,distance", "{n},{a},{b},{cost}"),
+        ("", "{n},{a},{b},{cost}"),
+        ("km,Node A,Node B", "{cost},{a},{b}"),
+        ("city1,lat1,lon1,city2,lat2,lon2,distance", "{a},1.5,2.5,{b},3.5,4.5,{cost}"),
+        ("from_city,to_state,to_city,km", "{a},Ohio,{b},{cost}"),
+        ("from,to,id,fare", "{a},{b},{n},{cost}"),
+        ("from,to,entry_cost,total_cost", "{a},{b},1,{cost}"),
+        ("id,origin,destination,distance,duration", "{n},{a},{b},{cost} km,1 hour 5 mins"),
+    ],
+)
+def test_arcs_are_found_among_other_columns(read, header, template):
+    arcs = [("p", "q", 5), ("p", "r", 6), ("q", "r", 7), ("r", "s", 8), ("s", "p", 9), ("q", "s", 4)]
+    rows = [template.format(n=n, a=a, b=b, cost=cost) for n, (a, b, cost) in enumerate(arcs)]
+    instance = read("\n".join([header, *rows]))
+    assert (instance.labels, instance.matrix[0].tolist()) == (tuple("pqrs"), [0, 5, 6, 9])
+
+
+def test_an_id_does_not_stand_in_for_unreadable_costs(read):
+    with pytest.raises(InputError, match="'1 hour 5 mins' is not a number"):
+        read("from,to,trip,duration\na,b,1,1 hour 5 mins\nb,c,2,2 hours\n")
+
+
+def test_hemispheres_may_have_their_own_columns(read):
+    instance = read("name,lat,ns,lon,ew\na,1.5,N,2.5,W\nb,3.5,S,4.5,E\n")
+    assert instance.coordinates.tolist() == [[1.5, -2.5], [-3.5, 4.5]]
+
+
+def test_seconds_are_not_taken_for_degrees(read):
+    with pytest.raises(InputError, match="separate columns"):
+        read("LatD,LatM,LatS,LonD,LonM,LonS,City\n41,5,59,80,39,0,a\n42,52,48,97,23,23,b\n")
+
+
+def test_costs_are_not_taken_for_coordinates(read):
+    with pytest.raises(InputError, match="no square matrix, from/to list or stop list"):
+        read("distance,duration\n12,24\n13,26\n14,28\n")
+
+
+def test_stops_called_m_and_x_do_not_turn_arcs_into_a_matrix(read):
+    instance = read("\n".join(f"{a} {b} 7" for a in "JKLMNX" for b in "JKLMNX" if a < b))
+    assert (instance.labels, instance.matrix[3].tolist()) == (tuple("JKLMNX"), [7, 7, 7, 0, 7, 7])
+
+
+def test_south_is_no_unit(read):
+    assert read("lat,lon\n33.5 S,70.5 W\n1.5 N,2.5 E\n").coordinates.tolist() == [[-33.5, -70.5], [1.5, 2.5]]

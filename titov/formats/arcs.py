@@ -14,23 +14,38 @@ from titov.formats.table import Table
 from titov.settings import check_stops
 from titov.solver.metrics import Array
 
-_COSTS = headers.COST + headers.DISTANCE + headers.DURATION
-
 
 def ends(header: Sequence[str]) -> tuple[int, int] | None:
     """The columns that a header calls from and to."""
     others = (*headers.LATITUDE, *headers.LONGITUDE, *headers.DURATION, "window", "tw", "date")
-    if len(headers.matching(header, headers.LATITUDE + headers.X)) == 1:
+    if len(headers.matching(header, headers.LATITUDE + headers.X + headers.LAT_LON + headers.LON_LAT)) == 1:
         return None  # An arc has two ends, so one set of coordinates makes the row a stop.
     plain = ["" if set(headers.words(cell)) & set(others) else cell for cell in header]
     origins, destinations = headers.matching(plain, headers.FROM), headers.matching(plain, headers.TO)
-    if origins and destinations and origins[0] != destinations[0] and len(header) > 2:
-        return origins[0], destinations[0]
-    return None
+    if not origins or not destinations:
+        origins, destinations = (_twins(header, marks) for marks in (("1", "a"), ("2", "b")))
+    if not origins or not destinations or origins[0] == destinations[0] or len(header) < 3:
+        return None
+    # Of from_id, to_name and to_id, the ids belong together.
+    kinds = {c: set(headers.words(header[c])) - {*headers.FROM, *headers.TO} for c in origins + destinations}
+    alike = ((a, b) for a in origins for b in destinations if a != b and kinds[a] == kinds[b])
+    return next(alike, (origins[0], destinations[0]))
+
+
+def _twins(header: Sequence[str], marks: Sequence[str]) -> list[int]:
+    names = {end + mark for end in headers.END for mark in marks}
+    return [column for column, cell in enumerate(header) if "".join(headers.words(cell)) in names]
+
+
+def _unnumbered(table: Table, columns: list[int]) -> list[int]:
+    """The columns, less a first one that numbers the rows of two columns of names."""
+    numbered = len(columns) > 3 and table.numeric(columns[:3]) == columns[:1]
+    return columns[1:] if numbered and (np.diff(table.values(columns[0])) == 1).all() else columns
 
 
 def likely(table: Table, columns: list[int]) -> bool:
     """Whether the first two columns name the same stops, some of them more than once."""
+    columns = _unnumbered(table, columns)
     if len(columns) < 3 or not table.numeric(columns[2:]):
         return False
     origins, destinations = (table.cells(column) for column in columns[:2])
@@ -49,6 +64,7 @@ def read(table: Table, columns: list[int], options: ReadOptions) -> Draft:
     if len(columns) < 3:
         raise InputError("a from/to list needs three columns: from, to and cost")
     draft, names = Draft("from/to list"), table.names
+    columns = _unnumbered(table, columns)
     origin, destination = ends(table.header) or columns[:2]
     if table.layout is None and options.layout is None and table.numeric([origin]):
         draft.notes.append("took the rows for from, to and cost; if they are stops, pass --layout stops")
@@ -123,8 +139,15 @@ def _cost_column(table: Table, columns: list[int], draft: Draft, options: ReadOp
         if (column := headers.preferred(table.header, terms, numeric)) is None:
             raise InputError(f"no column is called {options.metric}; name the one to use with --cost")
         return column
-    called = [column for column in numeric if headers.matching([table.header[column]], _COSTS)]
-    column = (called or numeric)[0]
+    called = [column for column in numeric if headers.matching([table.header[column]], headers.ANY_COST)]
+    if not called and (
+        worded := [c for c in headers.matching(table.header, headers.ANY_COST) if c in columns]
+    ):
+        return worded[0]  # Its cells will be refused, which is better than taking an id for the cost.
+    # A total outranks its parts, and anything outranks an id.
+    totals = [column for column in called if headers.matching([table.header[column]], ["total"])]
+    plain = [column for column in numeric if not headers.matching([table.header[column]], headers.ID)]
+    column = (totals or called or plain or numeric)[0]
     if others := [table.names[other] for other in called or numeric if other != column]:
         draft.notes.append(f"costs are from {table.names[column]!r}; for {listed(others)}, pass --cost")
     return column

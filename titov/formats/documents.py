@@ -1,7 +1,9 @@
 """Recognising a JSON document's shape."""
 
 import json
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,12 +18,15 @@ from titov.formats.options import ReadOptions
 # Keys, without letter case or punctuation, in the order of preference.
 _MATRIX = headers.terms(
     "matrix cost_matrix costs cost weights duration_matrix time_matrix durations times distance_matrix "
-    "distances distance dist_matrix dist edge_weights arcs edges links"
+    "distances distance dist_matrix dist edge_weights"
 )
+_ARCS = ("arcs", "edges", "links")
 _STOPS = headers.terms(
-    "stops coordinates coords points locations locs nodes cities places waypoints node_coords"
+    "stops coordinates coords points locations locs nodes cities places waypoints node_coords "
+    "customers elements"
 )
 _LABELS = ["labels", "names", "index", "ids", *_STOPS]
+_NAMES = re.compile("names|labels|address|cities|towns")
 _VEHICLES = ("numvehicles", "vehicles", "vehiclecount", "nvehicles")
 
 
@@ -88,22 +93,24 @@ def _object(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
         code.upper() != "OK" and keys.keys() & {"message", "errormessage", "rows"}
     ):
         raise InputError(f"it is a routing service's error, {code[:40]!r}")
-    elif "rows" in document and "origin_addresses" in document:
-        yield services.google(document, options)
+    elif "rows" in keys and "originaddresses" in keys:
+        yield services.google(keys, options)
     elif keys.keys() & {"durations", "distances"} and keys.keys() & {"code", "sources", "destinations"}:
         yield services.osrm(document, options)
     elif {"schema", "data"} <= document.keys():
         yield from records.read("JSON", document["data"], options)
     elif {"columns", "data"} <= document.keys():
         yield from records.from_split(document, options)
-    elif any(isinstance(keys.get(key), list | dict) for key in (*_MATRIX, *_STOPS)) and not shapes.is_columns(
-        document
-    ):
+    elif any(
+        isinstance(keys.get(key), list | dict) for key in (*_MATRIX, *_ARCS, *_STOPS)
+    ) and not shapes.is_columns(document):
         yield from _instance(document, keys, options)
     elif shapes.is_columns(document):
         yield from shapes.from_columns(document, options)
-    elif values and all(isinstance(v, dict) and v.keys() & document.keys() for v in values if v != {}):
+    elif shapes.is_nested(document):
         yield shapes.from_nested(document, options)
+    elif pairs := shapes.paired_keys(document):
+        yield from shapes.from_pairs(pairs, values, options)
     elif values and all(map(shapes.is_record, values)):
         yield from shapes.from_keyed(document, options)
     elif len(inner := [value for value in values if isinstance(value, list | dict) and value]) == 1:
@@ -118,8 +125,11 @@ def _object(document: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
 def _instance(document: dict[str, Any], keys: dict[str, Any], options: ReadOptions) -> Iterator[Draft]:
     """An object with a matrix, stops or both, and perhaps a name, labels and the route's shape."""
     notes = _constraints(document, keys, options)
-    tables = [key for key in _MATRIX if isinstance(keys.get(key), list | dict)]
+    tables = [key for key in (*_MATRIX, *_ARCS) if isinstance(keys.get(key), list | dict)]
+    tables += [key for key, value in keys.items() if key not in tables and shapes.is_square(value)]
     stops = next((keys[key] for key in _STOPS if isinstance(keys.get(key), list | dict)), None)
+    if stops and not tables:
+        stops = _with_ends(stops, keys)
     lists = (
         value for value in (*map(keys.get, _LABELS), *keys.values()) if isinstance(value, list) and value
     )
@@ -148,11 +158,27 @@ def _instance(document: dict[str, Any], keys: dict[str, Any], options: ReadOptio
         yield draft
 
 
+def _with_ends(stops: Any, keys: dict[str, Any]) -> Any:
+    """A start or an end that is given as a stop joins the others, and `keys` gets its position."""
+    for key in ("start", "depot", "origin"):
+        if isinstance(keys.get(key), dict | list):
+            first = keys.pop(key)
+            stops, keys["start"] = stops if first == stops[0] else [first, *stops], 0
+    for key in ("end", "destination"):
+        if isinstance(keys.get(key), dict | list) and (last := keys.pop(key)) != stops[0]:
+            stops = stops if last == stops[-1] else [*stops, last]
+            keys["end"] = len(stops) - 1
+    return stops
+
+
 def _matrix(keys: dict[str, Any], tables: list[str], options: ReadOptions) -> Draft:
     terms = {"duration": ("dur", "time"), "distance": ("dist",)}.get(options.metric or "", ())
-    asked = [key for key in tables if key.startswith(terms)]
+    asked = [key for key in tables if any(term in key for term in terms)]
     table = keys[key := (asked or tables)[0]]
-    if isinstance(table, dict) or (table and isinstance(table[0], dict)):
+    if key in _ARCS and not shapes.is_square(table):
+        arcs = options.arcs or ("one-way" if keys.get("directed") is True else None)
+        draft = read_one(table, replace(options, layout="arcs", arcs=arcs))
+    elif isinstance(table, dict) or (table and (isinstance(table[0], dict) or shapes.is_triangle(table))):
         draft = read_one(table, options)
     else:
         draft = Draft("JSON matrix", matrix=services.costs(table))
@@ -175,7 +201,7 @@ def _describe(draft: Draft, stops: Any, lists: list[Any], options: ReadOptions) 
             draft.labels, draft.columns = own.labels, own.columns
             draft.coordinates, draft.geographic = own.coordinates, own.geographic
         except InputError:
-            if (key := next((k for k in ("name", "label", "id") if k in described[0]), None)) is None:
+            if (key := next((k for k in (*headers.NAME, "id") if k in described[0]), None)) is None:
                 raise
             set_aside(headers.constraints([key for item in described for key in item]), options)
             draft.labels = [cell_text(item[key]) for item in described]
@@ -185,13 +211,16 @@ def _describe(draft: Draft, stops: Any, lists: list[Any], options: ReadOptions) 
 
 def _shape(draft: Draft, keys: dict[str, Any]) -> None:
     """As in Python, a number is a position. Text is a label."""
-    named = (keys[key] for key in _LABELS if isinstance(keys.get(key), list) and keys[key])
-    if not draft.labels and (labels := next((v for v in named if not isinstance(v[0], list | dict)), None)):
-        draft.labels = list(map(cell_text, labels))
+    rows = draft.coordinates if draft.matrix is None else draft.matrix
+    size = 0 if rows is None else len(rows)
+    lists = {key: value for key, value in keys.items() if isinstance(value, list) and value}
+    named = [lists[key] for key in _LABELS if key in lists]
+    named += [value for key, value in lists.items() if _NAMES.search(key) and len(value) == size]
+    if not draft.labels and (names := next((v for v in named if not isinstance(v[0], list | dict)), None)):
+        draft.labels = list(map(cell_text, names))
     draft.name = cell_text(keys.get("name", keys.get("id"))) or None
     draft.unit = cell_text(keys.get("unit")) or draft.unit
-    rows = draft.coordinates if draft.matrix is None else draft.matrix
-    labels = draft.labels or [str(stop + 1) for stop in range(0 if rows is None else len(rows))]
+    labels = draft.labels or [str(stop + 1) for stop in range(size)]
     draft.start, draft.end = (
         position(labels, stop) if isinstance(stop, str) else stop
         for stop in (keys.get("start", keys.get("depot")), keys.get("end"))

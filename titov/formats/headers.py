@@ -27,13 +27,13 @@ def terms(text: str) -> tuple[str, ...]:
 LATITUDE = terms(
     "latitude lat lati latit lattitude latitud latitudine latitudes lats breitengrad breite breedtegraad "
     "breedte szerokość šířka šírka širina szélesség breddegrad breddgrad bredde leveysaste enlem широта "
-    "ширина πλάτος platuma platums laiuskraad gpslat geolat latdd"
+    "ширина πλάτος platuma platums laiuskraad gpslat geolat latdd latitute"
 )
 LONGITUDE = terms(
     "longitude lon lng long longi longit longtitude longitud longitudine longitudes lons lngs längengrad "
     "laengengrad länge laenge lengtegraad lengte długość délka dĺžka dužina hosszúság længdegrad lengdegrad "
     "längdgrad lengde pituusaste boylam долгота довгота дължина μήκος ilguma garums pikkuskraad gpslon "
-    "gpslng geolon londd"
+    "gpslng geolon londd longitute"
 )
 X = terms("x xcoord xcoordinate coordx xpos posx xkoordinate easting east rechtswert ostwert")
 Y = terms("y ycoord ycoordinate coordy ypos posy ykoordinate northing north hochwert nordwert")
@@ -57,6 +57,8 @@ FROM = terms(
 TO = terms(
     "to target dst dest destination end nach ziel bis hasta destino arrivée vers a naar do до куда v j"
 )
+# Two columns that differ only in their last word, as city1 and city2 do, are an arc's ends.
+END = terms("city town node vertex point place station location stop ville ciudad cidade stadt ort miasto")
 DURATION = terms(
     "duration durations time times seconds minutes dauer zeit fahrzeit durée temps tiempo duración tempo "
     "durata tijd czas время süre"
@@ -66,6 +68,7 @@ DISTANCE = terms(
     "afstand odległość расстояние mesafe"
 )
 COST = terms("cost costs weight weights value price kosten coût costo coste custo koszt стоимость")
+ANY_COST = COST + DISTANCE + DURATION
 GROUP = terms(
     "driver vehicle truck van route tour day courier fahrer fahrzeug chauffeur véhicule conductor vehículo "
     "autista motorista kierowca водитель"

@@ -77,13 +77,23 @@ def _by_label(grid: Grid, header: list[str], top: int, side: int, first: int, op
         and _is_aside(grid, header, rows, columns[-1])
     ):
         grid.notes.append(f"skipped the column {listed([header[columns.pop()]])}")
-    if len(rows) == len(columns) + 1 and first > side + 1:
+    before = [c for c in range(side + 1, first) if header[c] and not _is_aside(grid, header, rows, c)]
+    before = [column for column in before if len(rows) < 4 or not _counting(grid.column(column, rows))]
+    if first > side + 1 and (len(rows) == len(columns) + 1 or (before == [first - 1] and not header[side])):
         columns.insert(0, first - 1)
+    elif before:
+        grid.notes.append(f"skipped the column {listed([header[column] for column in before])}")
     keys = [across[column] for column in columns]
     if keys[1:] == down[:-1] and keys[0] not in down and down[-1] not in keys:
         return _draft(grid, rows, columns, [header[columns[0]], *labels], options)
     if keys[:-1] == down[1:] and down[0] not in keys and keys[-1] not in down:
         return _draft(grid, rows, columns, [*labels, header[columns[-1]]], options)
+
+    if keys[1:] == down:  # A lower triangle may leave out its first row, which holds no cost.
+        matrix = np.vstack([np.full(len(keys), np.inf), grid.numbers(rows, columns, options.decimal)])
+        if triangles.is_triangle(matrix):
+            notes = triangles.mirror(matrix, options.arcs)
+            return Draft("matrix", labels=[header[columns[0]], *labels], matrix=matrix, notes=notes)
 
     strays = [header[column] for column in columns if across[column] not in down]
     strays += [label for label in labels if _key(label) not in keys]
@@ -120,7 +130,7 @@ def square(grid: Grid, options: ReadOptions) -> Draft | None:
             raise InputError("its rows and columns are different places; if not, pass --layout matrix")
         grid.notes.append("paired rows and columns by position, since their labels differ")
     labels = (across or down) if _counting(down) else (down or across)
-    if len(header) == 1 and down and not even and not grid.rows[rows[0]][columns[-1]]:
+    if len(header + down) == size + 1 and not even and not grid.rows[rows[0]][columns[-1]]:
         labels = header + down  # In a lower triangle without its diagonal, the first stop has no costs.
     draft = _draft(grid, rows, columns, labels, options)
     for row in grid.body(rows[-1] + 1):
@@ -141,8 +151,8 @@ def _block(grid: Grid) -> tuple[list[str], list[int], list[int]]:
         if not np.isnan(grid.values[rows[-1], 0]) and grid.filled(rows[-2]) < max(4, grid.width):
             break
         rows.pop()  # A remark or the optimum. If it was a stop, the matrix will not be square.
-    if not rows:
-        return [], [], []
+    if not rows or np.isfinite(grid.values[:top]).any(axis=1).sum() > max(5, len(rows)):
+        return [], [], []  # So many numbers are no title.
     worded = np.flatnonzero(np.isnan(grid.values[rows, :_LABEL_COLUMNS]).mean(axis=0) > 0.5)
     last = next(column for column in reversed(range(grid.width)) if any(grid.column(column, rows)))
     columns = list(range(worded[-1] + 1 if worded.size else 0, last + 1))
@@ -173,12 +183,11 @@ def _is_framed(block: Array) -> bool:
     return bool((inner > block[:1, 1:] + block[1:, :1]).any() or (inner % 1).any())
 
 
-def _is_tip(values: Array) -> bool:
-    """Whether these rows have labels in the same columns, and each one cost more than the last."""
-    counts, worded = np.isfinite(values).sum(axis=1), np.isnan(values)
-    return bool(
-        len(values) > 2 and counts[0] and (np.diff(counts) == 1).all() and (worded == worded[0]).all()
-    )
+def _is_tip(grid: Grid, row: int) -> bool:
+    """Whether the rows from here have labels in the same columns, and each one cost more than the last."""
+    worded = np.isnan(grid.values[row : row + 3])
+    counts = [grid.filled(row + step) - labels.sum() for step, labels in enumerate(worded)]
+    return bool(counts[0] and np.diff(counts).tolist() == [1, 1] and (worded == worded[0]).all())
 
 
 def _is_preamble(grid: Grid, row: int) -> bool:
@@ -188,7 +197,7 @@ def _is_preamble(grid: Grid, row: int) -> bool:
         return True
     if np.isnan(values).any():
         few = np.isfinite(values).sum() * 2 < max(len(cells), grid.width - 2)
-        return bool(few) and not _is_tip(grid.values[row : row + 3])
+        return bool(few) and not _is_tip(grid, row)
     if len(cells) > 2 or len(set(cells)) > 1 or not cells[0].isdigit() or not values[0] > 0:
         return False
     # The tip of a triangle is short too, but then the next row is one cell longer.

@@ -27,8 +27,8 @@ _NO_VALUE = {
 }
 _PLAIN = str.maketrans("−–—‐‑’\xa0\u202f\u2009", "-----'   ")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([ '.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-# A lone letter needs a space before it, since 12m may be a label.
-UNIT = re.compile(r"(?im)^[$€£] ?(?=\d)|(?<=\d)(?: ?(?:kms?|mi|miles?|mins?|minutes?|[$€£])| [mhs])$")
+# A lone letter needs a space before it, since 12m may be a label. There is no "s": 12 S is south.
+UNIT = re.compile(r"(?im)^[$€£] ?(?=\d)|(?<=\d)(?: ?(?:kms?|mi|miles?|mins?|minutes?|secs?|[$€£])| [mh])$")
 _ANGLE = re.compile(
     r"""([NSEW]?)\s*([-+]?)([\d.]+)\s*(?:[°º˚:d\s]\s*(?:([\d.]+)\s*(?:['′:m\s]\s*
     (?:([\d.]+)\s*(?:"|″|”|'')?)?)?)?)?\s*([NSEW]?)""",
@@ -62,7 +62,7 @@ def without_unit(cells: str) -> str:
     if not re.search("[mMhHsS$€£]", cells):
         return cells
     cells = cells.translate(_PLAIN)
-    if len(units := sorted({unit.strip().lower().rstrip("s") or "s" for unit in UNIT.findall(cells)})) > 1:
+    if len(units := sorted({unit.strip().lower().rstrip("s") for unit in UNIT.findall(cells)})) > 1:
         raise InputError(f"the numbers are in several units ({listed(units)}); convert them to one")
     return UNIT.sub("", cells)
 

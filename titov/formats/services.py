@@ -58,8 +58,8 @@ def _check_same_places(matrix: Array) -> None:
 
 
 def google(document: Document, options: ReadOptions) -> Draft:
-    """The Distance Matrix API."""
-    origins, destinations = document.get("origin_addresses"), document.get("destination_addresses")
+    """The Distance Matrix API. Clients spell its keys differently, so they come in bare lower case."""
+    origins, destinations = document["originaddresses"], document.get("destinationaddresses")
     if len(origins or ()) != len(destinations or ()):
         raise InputError(_DIFFERENT)
     rows = [row["elements"] for row in document["rows"]]

@@ -14,6 +14,8 @@ from titov.formats.options import Axes, ReadOptions
 from titov.formats.table import Table
 from titov.solver.metrics import Array
 
+_SPLIT = re.compile(r"lat(itude)? (m|min|minutes)")
+
 
 def named_axes(
     header: Sequence[str], sample: Sequence[Sequence[str]]
@@ -28,8 +30,12 @@ def named_axes(
         if len(ones) > 1 and len(others) > 1:
             names = listed([header[column] for column in sorted(ones | others)])
             raise InputError(f"there are several sets of coordinates ({names}); keep one")
+        if ones and others and any(_SPLIT.fullmatch(" ".join(headers.words(cell))) for cell in header):
+            raise InputError("degrees and minutes are in separate columns; join them, as in 48°51'N")
         if ones and others:
-            columns = [min(ones), min(others)]
+            # Of long_name and stop_lon, the one with digits.
+            worded = [not any(re.search(r"\d", row[c]) for row in sample) for c in range(len(header))]
+            columns = [min(sorted(found), key=worded.__getitem__) for found in (ones, others)]
             if axes == "x-y":
                 return columns + headers.matching(header, headers.Z)[:1], "x-y"
             return columns, "lat-lon"
@@ -103,7 +109,8 @@ def _likely_axes(table: Table, columns: list[int], draft: Draft, options: ReadOp
         return numeric
     if len(numeric) > 2 and len(fractional) == 2:
         numeric = fractional
-    if len(numeric) != 2:
+    costs = headers.matching([table.header[column] for column in numeric], headers.ANY_COST)
+    if len(numeric) != 2 or (costs and not options.layout and not options.axes):
         found = f"the columns are {listed(table.header)}" if any(table.header) else "there is no header"
         raise InputError(
             f"{table.grid.where(table.rows[0])}: this is no square matrix, from/to list or stop list "
@@ -141,9 +148,16 @@ def _label_column(table: Table, columns: list[int], options: ReadOptions) -> int
 
 def _separate(table: Table, columns: list[int], options: ReadOptions) -> Array:
     grid = table.grid
+    # Each hemisphere may have a column of its own.
+    sided = max(columns) + 1 < grid.width and all(
+        set(table.cells(column + 1)) <= set(sides)
+        for column, sides in zip(columns, ("NS", "EW"), strict=False)
+    )
     for column in columns:
         for row, cell in zip(table.rows, table.cells(column), strict=True):
-            if np.isnan(grid.values[row, column]):
+            if sided and cell:
+                grid.values[row, column] = numbers.angle(cell + grid.rows[row][column + 1])
+            elif np.isnan(grid.values[row, column]):
                 grid.values[row, column] = numbers.angle(cell)
             elif grid.values[row, column] == np.inf:
                 who = quoted(next(filter(None, grid.rows[row])))
