@@ -8,7 +8,7 @@ import re
 import secrets
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
-from itertools import accumulate, count
+from itertools import count
 from pathlib import Path
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -18,7 +18,7 @@ from titov.formats.headers import distinct
 from titov.formats.options import ExportKind
 from titov.formats.text import printable, spreadsheet_cell
 from titov.result import Result
-from titov.solver.instance import Instance
+from titov.solver.instance import Instance, running_totals
 
 # Phones' browsers take three waypoints between a link's origin and its destination.
 LEGS_IN_A_LINK = 4
@@ -130,7 +130,6 @@ def _tour(instance: Instance, result: Result) -> str:
 def _itinerary(instance: Instance, result: Result) -> str:
     visits, points = _visits(instance, result), instance.coordinates
     legs = [0, *instance.legs(result.order or [])]
-    running = accumulate(Decimal(repr(leg)) for leg in legs)
     axes = (
         []
         if points is None
@@ -142,10 +141,10 @@ def _itinerary(instance: Instance, result: Result) -> str:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_cell, distinct([*own, *instance.columns])))
-    for visit, (stop, leg, so_far) in enumerate(zip(visits, legs, running, strict=True), 1):
+    for visit, (stop, leg, so_far) in enumerate(zip(visits, legs, running_totals(legs), strict=True), 1):
         place = [] if points is None else points[stop].tolist()
         carried = (_cell(cells[stop]) for cells in instance.columns.values())
-        writer.writerow([visit, _cell(instance.labels[stop]), *place, leg, type(leg)(so_far), *carried])
+        writer.writerow([visit, _cell(instance.labels[stop]), *place, leg, so_far, *carried])
     # Without the mark, Excel reads other alphabets in the local code page.
     return text.getvalue() if text.getvalue().isascii() else "\ufeff" + text.getvalue()
 
