@@ -248,3 +248,31 @@ def test_stops_called_m_and_x_do_not_turn_arcs_into_a_matrix(read):
 
 def test_south_is_no_unit(read):
     assert read("lat,lon\n33.5 S,70.5 W\n1.5 N,2.5 E\n").coordinates.tolist() == [[-33.5, -70.5], [1.5, 2.5]]
+
+
+def test_a_header_may_name_the_hemisphere(read):
+    instance = read("name,Latitude (N),Longitude (W)\na,40.5,73.5\nb,41.5,87.5\n")
+    assert instance.coordinates.tolist() == [[40.5, -73.5], [41.5, -87.5]]
+
+
+def test_radians_are_not_silently_taken_for_degrees(read):
+    assert "radians" in read("lat,lon\n0.85,0.04\n0.79,0.08\n").notes[0]
+    with pytest.raises(InputError, match="'lat_rad' is in radians"):
+        read("lat_rad,lon_rad\n0.85,0.04\n0.79,0.08\n")
+
+
+@pytest.mark.parametrize("header", ["", "x,y,distance\n"])
+def test_rows_that_could_be_arcs_or_stops_are_not_read_silently(read, header):
+    content = header + "1,2,7.5\n2,3,8.5\n3,4,6.5\n4,1,9.5\n"
+    try:
+        said = " ".join(read(content).notes)
+    except InputError as error:
+        said = str(error)
+    assert "--layout" in said
+    assert read(content, layout="arcs").matrix[1, 2] == 8.5
+
+
+def test_a_lone_minus_one_is_kept_as_a_cost_with_a_note(read):
+    instance = read("0,-1,4,5\n2,0,3,6\n7,-1,0,1\n1,2,3,0\n")
+    assert (instance.matrix[0, 1], "took -1 for a cost" in instance.notes[0]) == (-1, True)
+    assert not read("-1,9,4,5\n2,-1,3,6\n7,8,-1,1\n1,2,3,-1\n").notes

@@ -190,3 +190,8 @@ def test_stops_along_a_line_keep_their_first_row(read):
 
 def test_an_empty_column_that_would_make_a_square_is_noted(read):
     assert "column 3, which is empty" in read("0,1,\n2,0,\n3,4,\n").notes[0]
+
+
+def test_postcodes_under_a_zero_corner_are_not_silently_taken_for_costs(read):
+    instance = read("0,10115,20095,80331\n10115,0,289,584\n20095,289,0,775\n80331,584,775,0\n")
+    assert "empty the corner" in instance.notes[0]

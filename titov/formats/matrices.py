@@ -138,7 +138,7 @@ def square(grid: Grid, options: ReadOptions) -> Draft | None:
     assert draft.matrix is not None
     if not even and not options.layout and len(draft.matrix) == size <= 5 and not draft.notes:
         draft.notes.append("took the square of numbers for a matrix; if it is a list, pass --layout")
-    if size > 3 and not draft.labels and has_counting_edges(grid.values[np.ix_(rows, columns)]):
+    if size > 3 and not draft.labels and _may_be_framed(grid.values[np.ix_(rows, columns)]):
         draft.notes.append("took the first row and column for costs; if they are labels, empty the corner")
     return draft
 
@@ -173,6 +173,13 @@ def _block(grid: Grid) -> tuple[list[str], list[int], list[int]]:
 def has_counting_edges(block: Array) -> bool:
     edge = block[0, 1:]
     return any((edge == np.arange(len(edge)) + first).all() for first in (0, 1)) and all(edge == block[1:, 0])
+
+
+def _may_be_framed(block: Array) -> bool:
+    """Whether the edges count up, or agree and dwarf every cost, as postcodes would."""
+    edge = block[0, 1:]
+    codes = all(edge == block[1:, 0]) and len(set(edge)) == len(edge) and edge.min() > 5 * block[1:, 1:].max()
+    return bool(codes) or has_counting_edges(block)
 
 
 def _is_framed(block: Array) -> bool:

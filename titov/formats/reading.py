@@ -7,12 +7,15 @@ from functools import lru_cache
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
+
 from titov.errors import InputError
 from titov.formats import kinds, sources
 from titov.formats.draft import Draft, position, whole_if_possible
 from titov.formats.options import ReadOptions
 from titov.formats.text import printable
 from titov.solver.instance import Instance
+from titov.solver.metrics import Array
 
 
 @dataclass(frozen=True)
@@ -102,6 +105,8 @@ def _instance(draft: Draft, name: str, source: str, options: ReadOptions) -> Ins
     if options.group_by is not None and not draft.kind.endswith("list"):
         raise InputError(f"--group-by needs a list of stops or arcs with columns, and this is: {draft.kind}")
     _settle_metric(draft, options)
+    if draft.matrix is not None and _marks_with_minus_one(draft.matrix):
+        draft.notes.append("took -1 for a cost; if it means no link, write inf instead")
     instance = Instance(
         name=name,
         labels=tuple(_storable(str(label)) for label in draft.labels),
@@ -120,6 +125,13 @@ def _instance(draft: Draft, name: str, source: str, options: ReadOptions) -> Ins
     )
     start, end = (None if s is None else position(instance.labels, s) for s in (options.start, options.end))
     return instance.routed(start, end, False if options.open else None)
+
+
+def _marks_with_minus_one(matrix: Array) -> bool:
+    """Whether -1 is the only negative cost, as in files that use it for a missing arc."""
+    if matrix.ndim != 2 or matrix.dtype.kind not in "if" or np.fmin.reduce(matrix, None, initial=0) != -1:
+        return False
+    return bool((matrix == -1).sum() == (matrix < 0).sum() > (matrix.diagonal() < 0).sum())
 
 
 def _storable(text: str) -> str:

@@ -1,7 +1,7 @@
 """Lists of stops with their coordinates."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -69,6 +69,7 @@ def read(table: Table, columns: list[int], options: ReadOptions) -> Draft:
         used, points = used[1::-1], points[:, 1::-1]  # The flag speaks of the file's own order.
     named = label is not None and not table.numeric([label])
     roles = place(draft, points, axes, options, named, lambda stop: table.grid.where(table.rows[stop]))
+    draft.notes += _doubts(table, draft, options)
     draft.roles |= dict(zip(roles, (names[column] for column in used * 2), strict=False))
     carried = [c for c in range(len(names)) if c not in (*used, label) and any(table.cells(c))]
     draft.columns = {names[column]: table.cells(column) for column in carried}
@@ -79,6 +80,17 @@ def read(table: Table, columns: list[int], options: ReadOptions) -> Draft:
         if several and options.group_by is None and headers.matching([names[column]], headers.GROUP):
             draft.notes.append(f"one route for all stops; for one each, pass --group-by {names[column]!r}")
     return draft
+
+
+def _doubts(table: Table, draft: Draft, options: ReadOptions) -> Iterator[str]:
+    """Notes on coordinates that may be something else."""
+    assert draft.coordinates is not None
+    if draft.geographic and 0 < np.abs(draft.coordinates).max() <= np.pi:
+        yield "took the coordinates for degrees; if they are radians, convert them"
+    if table.grid.width == 3 and options.layout is None:
+        costed = headers.matching(table.header, headers.ANY_COST) or not any(table.header)
+        if costed and len(set(table.cells(1)) - set(table.cells(0))) <= 1 < len(table.rows):
+            yield "took the rows for stops; if they are from, to and cost, pass --layout arcs"
 
 
 def subset(draft: Draft, stops: list[int]) -> Draft:
@@ -169,6 +181,11 @@ def _separate(table: Table, columns: list[int], options: ReadOptions) -> Array:
                     f"{grid.where(row)}: {quoted(cell)} looks like a coordinate whose decimals a spreadsheet "
                     "turned into thousands; export it again, or pass --decimal comma if it is that large"
                 )
+        words = set(headers.words(table.header[column]))
+        if words & {"rad", "radians"}:
+            raise InputError(f"{table.names[column]!r} is in radians; convert it to degrees")
+        if words & {"s", "south", "w", "west"} and not words & {"n", "north", "e", "east", "x", "y"}:
+            grid.values[table.rows, column] = -np.abs(grid.values[table.rows, column])
     in_degrees = headers.matching(table.header, headers.LATITUDE) and not options.decimal
     if in_degrees and np.isfinite(points := grid.values[np.ix_(table.rows, columns)]).all():
         return points  # Degrees have no thousands, so every mark is a decimal mark.
