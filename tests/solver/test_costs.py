@@ -125,3 +125,10 @@ def test_a_stop_that_is_cut_off_is_named():
 def test_rounding_never_takes_the_bound_below_zero():
     solution = titov.solve(random_matrix(12, low=0, high=2) / math.pi, closed=False)
     assert (solution.lower_bound, solution.length, solution.optimal) == (0, 0, True)
+
+
+def test_a_stop_with_one_link_is_named_unless_the_route_may_end_there():
+    spur = [[0, 1, 1, None], [1, 0, 1, None], [1, 1, 0, 1], [None, None, 1, 0]]
+    with pytest.raises(titov.NoTourError, match="stop '4' is a dead end, linked only to '3'"):
+        titov.solve(spur)
+    assert titov.solve(spur, closed=False).length == 3

@@ -60,7 +60,7 @@ class Costs:
         if self.exact and self.decimals == 0:
             return value
         bound = (value - Fraction(0 if self.exact else self.size, 2)) / Fraction(10) ** self.decimals
-        return bound if self.negative else max(bound, 0)
+        return bound if self.negative else max(bound, Fraction(0))
 
 
 def prohibitive(size: int, largest: int) -> int:

@@ -34,16 +34,19 @@ def refuse_if_cut_off(instance: Instance, costs: Costs) -> None:
     if not left.all():
         raise refusal("stop {} cannot be left", int(left.argmin()))
 
+    linked = allowed | allowed.T
+    links = linked.sum(axis=1)
+    loneliest = int(links.argmin())
+    if instance.closed and instance.stops > 2 and links[loneliest] == 1:
+        raise refusal("stop {} is a dead end, linked only to {}", loneliest, int(linked[loneliest].argmax()))
+
     start, end = (0, 0) if instance.closed else (instance.start, instance.end)
     if start is not None and (stop := _out_of_reach(allowed, start)) is not None:
         raise refusal("stop {} cannot be reached from {}", stop, start)
     if end is not None and (stop := _out_of_reach(allowed.T, end)) is not None:
         raise refusal("stop {} cannot be reached from {}", end, stop)
-    if not instance.closed and (stop := _out_of_reach(allowed | allowed.T, 0)) is not None:
-        raise refusal(
-            "stop {} is cut off from {}",
-            *((0, stop) if not (allowed[0] | allowed[:, 0]).any() else (stop, 0)),
-        )
+    if (stop := _out_of_reach(linked, loneliest)) is not None:
+        raise refusal("stop {} is cut off from {}", loneliest, stop)
 
 
 def _out_of_reach(allowed: Array, first: int) -> int | None:
