@@ -56,7 +56,6 @@ def pipeline(backend, **settings):
 
 def command(*arguments):
     """Run `titov`, and return the JSON that it prints."""
-    ran = subprocess.run(
-        [*TITOV, *map(str, arguments), "--format", "json"], stdout=subprocess.PIPE, check=True
-    )
+    ran = subprocess.run([*TITOV, *map(str, arguments), "--format", "json"], capture_output=True)
+    assert not ran.returncode, ran.stderr
     return json.loads(ran.stdout)

@@ -14,22 +14,26 @@ from contextlib import suppress
 import psutil
 import sqlalchemy as sa
 
-from benchmarks.baselines import plain_results
 from benchmarks.pipeline import BACKENDS, command, pipeline
+from benchmarks.plain_celery import plain_results
 from benchmarks.servers import TITOV, eventually, family
 from titov.models import jobs, queues, tables
 
-BASELINES = [sys.executable, "-m", "benchmarks.baselines"]
+BARE_POOL = [sys.executable, "-m", "benchmarks.bare_pool"]
+PUBLISH = [sys.executable, "-m", "benchmarks.plain_celery"]
 
 
 def search(backend, count):
-    """The default method against a bare pool."""
+    """The default method against a bare pool, which like `submit` is timed from its start."""
     with pipeline(backend) as running:
         path = running.write_matrices(count)
-        bare = float(subprocess.check_output([*BASELINES, "bare-pool", path]))
+        started = time.perf_counter()
+        warm = float(subprocess.check_output([*BARE_POOL, path]))
+        bare = time.perf_counter() - started
         running.start_worker().wait_until_ready()
         ours = _submitted(running, path, count, "search")
     yield f"{count / ours:,.0f} jobs/s; bare pool {count / bare:,.0f}: {bare / ours:.0%} (target 80%)"
+    yield f"{warm / ours:.0%} if the pool's start-up is left out, though that of submit is not"
 
 
 def titov(backend, count):
@@ -114,16 +118,25 @@ def _plain_celery(running, path, count):
 
     plain_results.create(running.database.engine)
     log = running.folder / "plain.log"
-    celery = [sys.executable, "-m", "celery", "--app", "benchmarks.baselines", "worker", "--concurrency", "2"]
+    celery = [
+        sys.executable,
+        "-m",
+        "celery",
+        "--app",
+        "benchmarks.plain_celery",
+        "worker",
+        "--concurrency",
+        "2",
+    ]
     with subprocess.Popen(
         [*celery, "--logfile", log], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
     ) as worker:
         try:
             # A first job shows that the worker is up.
-            subprocess.run([*BASELINES, "publish", running.write_matrices(1)], check=True)
+            subprocess.run([*PUBLISH, running.write_matrices(1)], check=True)
             eventually(stored)
             started = time.perf_counter()
-            subprocess.run([*BASELINES, "publish", path], check=True)
+            subprocess.run([*PUBLISH, path], check=True)
             eventually(lambda: stored() > count, 3600)
             return time.perf_counter() - started
         finally:

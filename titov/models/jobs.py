@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from titov.solver.instance import Instance
     from titov.solver.solution import Solution
 
-CHUNK_SECONDS = 0.25
+CHUNK_SECONDS = 0.5
 # The most jobs in a chunk, by attempts lost. A job that kills its process is soon alone, and then fails.
 CHUNK_JOBS = (500, 16, 1, 1, 1)
 

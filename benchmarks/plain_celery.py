@@ -1,9 +1,7 @@
-"""What the pipeline is measured against: a pool that stores nothing, and the plainest use of Celery."""
+"""The plainest use of Celery: a task and an insert for each instance. Run it to publish a file's."""
 
-import multiprocessing
 import os
 import sys
-import time
 from functools import cache
 
 import numpy as np
@@ -45,23 +43,6 @@ def solve_and_insert(matrix):
         connection.execute(plain_results.insert(), row)
 
 
-def _length(matrix):
-    return titov.solve(matrix).length
-
-
-def bare_pool(path):
-    """Print the seconds that two warm processes take to search every matrix."""
-    titov.solve([[0]])
-    with multiprocessing.get_context("fork").Pool(2) as pool:
-        started = time.perf_counter()
-        pool.map(_length, np.load(path), chunksize=32)
-        print(time.perf_counter() - started)
-
-
-def publish(path):
-    for matrix in np.load(path):
-        solve_and_insert.delay(matrix.tolist())
-
-
 if __name__ == "__main__":
-    {"bare-pool": bare_pool, "publish": publish}[sys.argv[1]](sys.argv[2])
+    for matrix in np.load(sys.argv[1]):
+        solve_and_insert.delay(matrix.tolist())
