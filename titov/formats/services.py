@@ -24,9 +24,7 @@ def costs(rows: Any) -> Array:
     """A matrix from JSON's rows, in which null forbids an arc."""
     check_stops(len(rows))
     if lengths := {len(row) for row in rows} - {len(rows)}:
-        raise InputError(
-            f"the matrix is not square: it has {len(rows)} rows, and one of {min(lengths)} costs"
-        )
+        raise InputError(f"the matrix is not square: it is {len(rows)} by {min(lengths)}")
     matrix = np.array(rows)
     return matrix.astype(float) if matrix.dtype.kind in "OU" else matrix
 

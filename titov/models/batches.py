@@ -10,6 +10,7 @@ from titov.models.database import Database, now
 from titov.models.tables import batches, jobs
 from titov.solver.options import Method, Options
 
+LONGEST_NAME = 200
 RATE_SECONDS = 60
 # By time, because an old batch that is imported gets a new id.
 _NEWEST_FIRST = (batches.c.created_at.desc(), batches.c.id.desc())
@@ -53,6 +54,12 @@ class Progress:
     @property
     def total(self) -> int:
         return self.unfinished + self.done + self.failed + self.cancelled
+
+
+def check_name(name: str) -> None:
+    """For schedules too, whose batches take their name."""
+    if not 0 < len(name) <= LONGEST_NAME:
+        raise UsageError(f"a name must have from 1 to {LONGEST_NAME} characters")
 
 
 def find(database: Database, reference: int | str) -> Batch:

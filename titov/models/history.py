@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from titov.errors import UsageError
 from titov.models.database import Database
-from titov.models.results import RESULTS, as_result
+from titov.models.results import RESULTS, as_result, filters
 from titov.models.tables import batches, instances, jobs, results
 from titov.result import Result
 
@@ -42,12 +42,7 @@ def of_name(
 ) -> Iterator[Entry]:
     """Oldest first, by time rather than id: an imported batch is old, but its id is new."""
     query = RESULTS.add_columns(*batches.c["id", "name", "created_at"]).where(jobs.c.name == name)
-    if statuses:
-        query = query.where(jobs.c.status.in_(statuses))
-    if since:
-        query = query.where(jobs.c.finished_at >= since)
-    if until:
-        query = query.where(jobs.c.finished_at < until)
+    query = query.where(*filters(statuses, since, until))
     query = query.order_by(batches.c.created_at, jobs.c.id).execution_options(yield_per=200)
     with database.read() as connection:
         if not connection.scalar(sa.select(sa.exists().where(jobs.c.name == name))):

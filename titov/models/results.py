@@ -37,6 +37,18 @@ def as_result(row: Sequence[Any]) -> Result:
     return Result(**dict(zip(_FIELDS, row, strict=False)))
 
 
+def filters(
+    statuses: Sequence[str], since: datetime | None, until: datetime | None
+) -> Iterator[sa.ColumnElement[bool]]:
+    """The conditions on `jobs` for those that are given. The times bound a job's end."""
+    if statuses:
+        yield jobs.c.status.in_(statuses)
+    if since:
+        yield jobs.c.finished_at >= since
+    if until:
+        yield jobs.c.finished_at < until
+
+
 def of_batch(
     database: Database,
     batch_id: int,
@@ -45,14 +57,12 @@ def of_batch(
     since: datetime | None = None,
     until: datetime | None = None,
 ) -> Iterator[Result]:
-    """Stream results in the order submitted. `name` may hold * and ?; the times bound a job's end."""
-    chosen = sa.select(jobs.c.id).where(jobs.c.batch_id == batch_id).correlate(None)
-    if statuses:
-        chosen = chosen.where(jobs.c.status.in_(statuses))
-    if since:
-        chosen = chosen.where(jobs.c.finished_at >= since)
-    if until:
-        chosen = chosen.where(jobs.c.finished_at < until)
+    """Stream results in the order submitted. `name` may hold * and ?."""
+    chosen = (
+        sa.select(jobs.c.id)
+        .where(jobs.c.batch_id == batch_id, *filters(statuses, since, until))
+        .correlate(None)
+    )
     # Through a list of ids SQLite walks the jobs in order, and need not sort whole rows.
     query = RESULTS.where(jobs.c.id.in_(chosen)).order_by(jobs.c.id).execution_options(yield_per=200)
     with database.read() as connection, connection.execute(query) as rows:

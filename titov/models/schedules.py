@@ -8,13 +8,12 @@ import sqlalchemy as sa
 
 from titov.errors import UsageError
 from titov.formats.options import ExportKind, ReadOptions
+from titov.models.batches import check_name
 from titov.models.database import Database, now
 from titov.models.queues import DEFAULT_QUEUE, check_queue
 from titov.models.tables import schedule_runs, schedules
 from titov.models.timetable import Timetable
 from titov.solver.options import Options
-
-LONGEST_NAME = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,8 +36,7 @@ class Schedule:
 
 def add(database: Database, schedule: Schedule) -> Schedule:
     check_queue(schedule.queue)
-    if not 0 < len(schedule.name) <= LONGEST_NAME:
-        raise UsageError(f"a schedule's name must have from 1 to {LONGEST_NAME} characters")
+    check_name(schedule.name)
     values = asdict(schedule)
     timetable = values.pop("timetable")
     del values["id"]

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import sqlalchemy as sa
 
-from titov.errors import InputError, UsageError
+from titov.errors import InputError
 from titov.models import codec
-from titov.models.batches import Batch
+from titov.models.batches import Batch, check_name
 from titov.models.database import Database, insert_all, insert_new, now
 from titov.models.queues import DEFAULT_QUEUE, check_queue
 from titov.models.tables import batches, instances, jobs, results
@@ -22,7 +22,6 @@ from titov.solver.options import Options
 if TYPE_CHECKING:
     from titov.formats.reading import Refusal
 
-LONGEST_NAME = 200
 PAGE_ROWS, PAGE_BYTES = 2000, 2**23
 # A job before it is stored: its name, source and notes, and its instance's hash or why it was refused.
 Draft = tuple[str, str | None, tuple[str, ...], str | None, str | None]
@@ -42,8 +41,7 @@ def store(
     `on_visible` is given that last transaction and the batch's id; if it raises, no batch appears.
     """
     check_queue(queue)
-    if not 0 < len(name) <= LONGEST_NAME:
-        raise UsageError(f"a batch's name must have from 1 to {LONGEST_NAME} characters")
+    check_name(name)
     with database.instances_lock():
         if not (drafts := _store_instances(database, inputs)):
             raise InputError("there are no instances to submit")
