@@ -144,9 +144,15 @@ def insert_all(connection: sa.Connection, table: sa.Table, rows: Sequence[Mappin
         connection.execute(table.insert(), rows)
         return
     converters = {name: table.c[name].type.dialect_impl(dialect).bind_processor(dialect) for name in rows[0]}
-    statement = f"COPY {table.name} ({', '.join(converters)}) FROM STDIN"
+    # As text, a blob would be turned into hex and back.
+    binary = any(isinstance(column.type, sa.LargeBinary) for column in table.c)
+    statement = (
+        f"COPY {table.name} ({', '.join(converters)}) FROM STDIN (FORMAT {'binary' if binary else 'text'})"
+    )
     try:
         with connection.connection.cursor() as cursor, cursor.copy(statement) as copy:  # type: ignore[attr-defined]
+            if binary:
+                copy.set_types([table.c[name].type.compile(dialect).lower() for name in converters])
             for row in rows:
                 copy.write_row(
                     [convert(row[name]) if convert else row[name] for name, convert in converters.items()]

@@ -131,3 +131,5 @@ def upgrade() -> None:
     if op.get_bind().dialect.name == "postgresql":
         # Titov compresses what is worth compressing, so PostgreSQL need not try again.
         op.execute("ALTER TABLE instances ALTER COLUMN data SET STORAGE EXTERNAL")
+        # A small instance stays in its row, which is much cheaper to write and to read.
+        op.execute("ALTER TABLE instances SET (toast_tuple_target = 8160)")
