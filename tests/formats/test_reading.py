@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from titov import InputError, Instance
@@ -194,6 +194,7 @@ DAMAGED = st.builds(
 
 
 @settings(max_examples=600)
+@example(content=b"0\n0\n0\n\t\x01\n\t\t\t\x01")
 @given(content=st.binary() | DAMAGED | (TABLES | DOCUMENTS).map(str.encode))
 def test_any_bytes_give_instances_or_refusals(tmp_path_factory, content):
     (path := tmp_path_factory.getbasetemp() / "fuzzed").write_bytes(content)

@@ -67,12 +67,22 @@ def _drafts(path: str, options: ReadOptions) -> Iterator[tuple[str, Draft]]:
         try:
             draft = None
             with sources.opened(file) as stream:
-                for draft in kinds.read(stream, options):
+                for draft in _quietly(kinds.read(stream, options)):
                     yield file, draft
             if draft is None:
                 raise InputError("it is empty")
         except (InputError, OSError, MemoryError) as error:
             yield file, _refused(error)
+
+
+def _quietly(drafts: Iterator[Draft]) -> Iterator[Draft]:
+    """Blank cells are inf and text is nan. A test of a shape rightly fails on them, and need not warn."""
+    while True:
+        with np.errstate(invalid="ignore", over="ignore"):
+            draft = next(drafts, None)
+        if draft is None:
+            return
+        yield draft
 
 
 def _refused(error: Exception) -> Draft:
