@@ -16,6 +16,14 @@ def test_batches_take_turns_and_large_jobs_go_alone(database):
     assert taken == [(small, 500), (large, 1), (small, 20), (large, 1)]
 
 
+def test_chunks_shrink_towards_the_end_of_a_batch(database):
+    submit(database, matrices(80, stops=100), method="search")
+    claims = (jobs.claim(database, "default", 0, f"holder {number}") for number in range(20))
+    sizes = [len(chunk.jobs) for chunk in claims if chunk]
+    assert sizes == sorted(sizes, reverse=True)
+    assert (sum(sizes), sizes[0], sizes[-2]) == (80, 48, 4)
+
+
 def test_racing_claims_never_share_a_job(database):
     def take(racer):
         claims = (jobs.claim(database, "default", 0, f"{racer} {number}") for number in range(40))

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
@@ -21,9 +22,11 @@ from titov.solver import SOLVER_VERSION
 
 if TYPE_CHECKING:
     from titov.solver.instance import Instance
+    from titov.solver.options import Options
     from titov.solver.solution import Solution
 
-CHUNK_SECONDS = 0.5
+# Expected work. Long chunks are cheap, and short ones let all processes end a batch together.
+SHORTEST_CHUNK, LONGEST_CHUNK = 0.1, 1.0
 # The most jobs in a chunk, by attempts lost. A job that kills its process is soon alone, and then fails.
 CHUNK_JOBS = (500, 16, 1, 1, 1)
 
@@ -54,23 +57,26 @@ def claim(database: Database, queue: str, first_batch: int, holder: str) -> Chun
         if not (head := head or connection.execute(queued.limit(1)).first()):
             return None
         batch = Batch(*connection.execute(batches.select().where(batches.c.id == head.batch_id)).one())
-        most = min(int(CHUNK_SECONDS / batch.options.expected_seconds(head.stops)), CHUNK_JOBS[0]) or 1
+        most = min(int(LONGEST_CHUNK / batch.options.expected_seconds(head.stops)), CHUNK_JOBS[0]) or 1
         following = queued.where(jobs.c.batch_id >= batch.id).limit(most)
-        chosen = _chunk(batch, connection.execute(following).all())
+        candidates = [job for job in connection.execute(following).all() if job.batch_id == batch.id]
+        chosen = _chunk(batch.options, candidates, is_last=len(candidates) < most)
         lease = {"status": "running", "holder": holder, "lease_until": now(settings.lease_seconds())}
         connection.execute(jobs.update().where(jobs.c.id.in_(chosen)).values(lease))
     return Chunk(holder, batch, chosen)
 
 
-def _chunk(batch: Batch, candidates: Sequence[sa.Row[int, int, int, int]]) -> list[int]:
+def _chunk(options: Options, candidates: Sequence[sa.Row[int, int, int, int]], is_last: bool) -> list[int]:
+    """The first of these jobs. If they are the last of their batch, about half are left to others."""
+    so_far = list(accumulate(options.expected_seconds(job.stops) for job in candidates))
+    longest = min(max(so_far[-1] / 2, SHORTEST_CHUNK), LONGEST_CHUNK) if is_last else LONGEST_CHUNK
     chosen: list[int] = []
-    options, seconds, most = batch.options, 0.0, CHUNK_JOBS[0]
-    for job, batch_id, lost_attempts, stops in candidates:
-        seconds += options.expected_seconds(stops)
-        most = min(most, CHUNK_JOBS[lost_attempts])
-        if batch_id != batch.id or (chosen and (seconds > CHUNK_SECONDS or len(chosen) >= most)):
+    most = CHUNK_JOBS[0]
+    for job, seconds in zip(candidates, so_far, strict=True):
+        most = min(most, CHUNK_JOBS[job.lost_attempts])
+        if chosen and (seconds > longest or len(chosen) >= most):
             break
-        chosen.append(job)
+        chosen.append(job.id)
     return chosen
 
 

@@ -15,7 +15,7 @@ from titov.solver.options import Options
 from titov.worker.logs import Outage, log
 
 # A chunk that takes far longer than was expected stores what it has, and leaves the rest to any process.
-OVERRUN_SECONDS = 1.0
+OVERRUN_SECONDS = 1.5 * jobs.LONGEST_CHUNK
 WATCH_SECONDS = 0.3
 
 
