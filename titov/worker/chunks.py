@@ -56,11 +56,13 @@ def _lease(database: Database, holder: str) -> Iterator[threading.Event]:
                     lost.set()
                 renewed = time.monotonic() if due else renewed
 
-    threading.Thread(target=watch, daemon=True).start()
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
     try:
         yield lost
     finally:
         ended.set()
+        watcher.join()  # Else it might use the database after its owner has closed it.
 
 
 def _solve_all(database: Database, chunk: Chunk, lost: threading.Event) -> dict[int, Outcome]:

@@ -113,7 +113,8 @@ def _export(database: Database, run: Run, batch_id: int, folder: Path) -> None:
 def _attempt(database: Database, run: Run) -> Iterator[None]:
     """Hold the run's lease during the block, and record why the block failed, if it does."""
     over = threading.Event()
-    threading.Thread(target=_hold, args=(database, run, over), daemon=True).start()
+    holder = threading.Thread(target=_hold, args=(database, run, over), daemon=True)
+    holder.start()
     try:
         if run.attempt > MOST_ATTEMPTS:
             raise TitovError(f"gave up after {MOST_ATTEMPTS} attempts: {run.reason or 'the worker died'}")
@@ -131,6 +132,7 @@ def _attempt(database: Database, run: Run) -> Iterator[None]:
         raise TitovError(reason) from error
     finally:
         over.set()
+        holder.join()
 
 
 def _hold(database: Database, run: Run, over: threading.Event) -> None:
